@@ -1,0 +1,1 @@
+"""Diffusion and reaction in a film, and the packed filter."""

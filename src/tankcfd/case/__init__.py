@@ -1,0 +1,1 @@
+"""From a YAML file to checked, frozen objects in metres, seconds and grams."""

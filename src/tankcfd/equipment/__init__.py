@@ -1,0 +1,1 @@
+"""Aerators, carriers and settlers."""

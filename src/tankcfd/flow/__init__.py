@@ -1,0 +1,1 @@
+"""Potential and turbulent flow: each gives face fluxes to transport."""

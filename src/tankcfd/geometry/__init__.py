@@ -1,0 +1,1 @@
+"""The fitted grid: cell volumes, open face areas and regions."""

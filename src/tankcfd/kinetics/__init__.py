@@ -1,0 +1,1 @@
+"""Rate models as data, and their compiled form. Knows no grid."""

@@ -1,0 +1,1 @@
+"""Text, YAML, units and tables as people save them. Shared by cases, models and sweeps."""

@@ -1,0 +1,1 @@
+"""What a run leaves on disk: HDF5, VTK, CSV, the summary and the report."""

@@ -1,0 +1,1 @@
+"""Joins units by streams, then marches in time or finds the steady state."""

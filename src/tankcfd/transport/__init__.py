@@ -1,0 +1,1 @@
+"""Advection and diffusion on given fluxes. Knows no biology."""
