@@ -43,11 +43,12 @@ def _source_hash(function: Callable[..., Any]) -> str:
     if file not in _source_hashes:
         digest = hashlib.sha256(_toolchain() + file.encode() + Path(file).read_bytes())
         for name, value in function.__globals__.items():
-            helper = getattr(value, "py_func", None) or getattr(value, "__wrapped__", None)
             if isinstance(value, int | float):
                 digest.update(f"{name}={value}".encode())
-            elif helper is not None and type(value).__module__.startswith("numba"):
-                digest.update(_source_hash(helper).encode())
+            elif type(value).__module__.startswith("numba") and hasattr(value, "__wrapped__"):
+                imported = value.__wrapped__
+                if imported.__code__.co_filename != file:
+                    digest.update(_source_hash(imported).encode())
         _source_hashes[file] = digest.hexdigest()[:20]
     return _source_hashes[file]
 
