@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core import caching
+from numba.core import caching, ccallback
 
 from tankcfd.numerics.cache import cache_folder, compile_listeners
 
@@ -110,7 +110,7 @@ def helper(function: Function) -> Function:
 
 def callback(function: Callable[..., Any], signature: Any) -> Any:
     """Compile now, or load, a C function. Kernels call it by its `address`, so they need not be compiled for it."""
-    compiled = numba.core.ccallback.CFunc(function, (signature.args, signature.return_type), {}, dict(_OPTIONS))
+    compiled = ccallback.CFunc(function, (signature.args, signature.return_type), {}, dict(_OPTIONS))
     compiled._cache = _Cache(function)
     compiled.compile()
     return compiled
