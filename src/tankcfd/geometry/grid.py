@@ -51,6 +51,7 @@ class Grid:
     """As for carriers; but for `air`, the diffusers' cells with shares that sum to 1."""
     mixers: Mapping[str, Zone]
     """Weights are shares that sum to 1."""
+    warnings: tuple[str, ...] = ()
 
     @property
     def shape(self) -> tuple[int, int, int]:
