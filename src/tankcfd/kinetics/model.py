@@ -1,5 +1,6 @@
 """A rate model as its file describes it, in metres, seconds and grams."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -22,12 +23,16 @@ class Parameter:
     default: float | None = None
     theta: float = 1.0
     description: str = ""
+    minimum: float = 0.0
+    maximum: float = math.inf
 
 
 @dataclass(frozen=True)
 class Process:
     rate: Expression
     coefficients: Mapping[str, Expression]
+    untracked: Mapping[str, Expression] = field(default_factory=dict)
+    """Coefficients of what is no species but counts in the balances, such as nitrogen gas."""
 
 
 @dataclass(frozen=True)
@@ -53,3 +58,5 @@ class RateModel:
     """The species or derived quantity that counts as food in F/M."""
     temperature: float = 20.0
     """In °C; the parameters hold at it."""
+    composition: Mapping[str, Mapping[str, Expression]] = field(default_factory=dict)
+    """For each conserved quantity, how much of it a unit of each species, or untracked product, holds."""
