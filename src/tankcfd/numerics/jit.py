@@ -94,12 +94,24 @@ def _caching_in(folder: Path) -> Iterator[None]:
         numba.config.CACHE_DIR = before
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use and cache on disk. Kernels release the GIL, so plain threads run them side by side."""
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+def _cached(function: Function, options: dict[str, Any]) -> Function:
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and cache on disk. Kernels release the GIL, so plain threads run them side by side."""
+    return _cached(function, _OPTIONS)
+
+
+def ordered_kernel(function: Function) -> Function:
+    """A kernel that adds in the order written, and allocates nothing.
+
+    A sweep that waits on its last result is faster so, and short sums are not worth vectorising.
+    """
+    return _cached(function, _OPTIONS | {"fastmath": {"contract", "nsz"}, "_nrt": False})
 
 
 def helper(function: Function) -> Function:
