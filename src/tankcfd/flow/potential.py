@@ -57,7 +57,11 @@ class PotentialFlow:
             name: feeds.get(("injections", name), 0.0) * grid.injections[name].weight for name in self._wet_injections
         }
         source = np.zeros(grid.size)
-        for places, fluxes, sign in ((grid.inlets, inlets, 1), (grid.outlets, outlets, -1), (grid.injections, injections, 1)):
+        for places, fluxes, sign in (
+            (grid.inlets, inlets, 1),
+            (grid.outlets, outlets, -1),
+            (grid.injections, injections, 1),
+        ):
             for name, flux in fluxes.items():
                 source[places[name].cells] += sign * flux
         head, flux = self.drain(source)

@@ -50,10 +50,12 @@ def _pair(
     parent: Integers,
     inner: Floats,
     coarse_ground: Floats,
+    votes: Integers,
 ) -> int:
     """Give each node a `parent`, shared with its strongest free neighbour. Edges are sorted by `first`.
 
-    `inner` (pairs, 3) gets the resistance from a pair's middle to its members, on the axis that joins them.
+    `inner` (pairs, 3) gets the resistance from a pair's middle to its members, on the axis that joins them;
+    `votes` (3,) counts the pairs along each axis.
     """
     for e in range(len(first)):
         strongest[first[e]] = max(strongest[first[e]], weight[e])
@@ -74,6 +76,7 @@ def _pair(
                 parent[j] = pairs
                 resistance = 0.5 / weight[best]
                 inner[pairs, axis[best]] = resistance
+                votes[axis[best]] += 1
                 held += ground[j]
                 if ground[i] == 0 or ground[j] == 0:
                     held /= 1 + held * resistance
@@ -174,21 +177,32 @@ class Graph:
         )
         return Graph(new[0][:edges], new[1][:edges], new[2][:edges], new[3][:edges], ground), merged
 
-    def coarsened(self, passes: int) -> tuple["Graph", Integers, Integers]:
-        """The graph after pairing this many times, each node's place in it, and each edge's."""
-        parent = np.full(self.nodes, NONE, np.int32)
-        strongest, ground = np.zeros(self.nodes, np.float32), np.empty(self.nodes, np.float32)
-        inner = np.zeros((self.nodes, 3), np.float32)
-        pairs = _pair(self.first, self.second, self.axis, self.weight, self.ground, strongest, parent, inner, ground)
-        graph, merged = self.merged(parent, inner, ground[:pairs])
-        if passes > 1 and len(graph.first):
-            graph, grandparent, merged_again = graph.coarsened(passes - 1)
-            parent = grandparent[parent]
-            follow(merged, merged_again)
+    def coarsened(self) -> tuple["Graph", Integers, Integers]:
+        """The graph after pairing up to once along each axis, each node's place in it, and each edge's."""
+        graph, paired_along = self, set()
+        parent = merged = np.empty(0, np.int32)
+        while not paired_along or len(graph.first):
+            pair_of = np.full(graph.nodes, NONE, np.int32)
+            strongest, ground = np.zeros(graph.nodes, np.float32), np.empty(graph.nodes, np.float32)
+            inner, votes = np.zeros((graph.nodes, 3), np.float32), np.zeros(3, np.int64)
+            edges = graph.first, graph.second, graph.axis, graph.weight
+            pairs = _pair(*edges, graph.ground, strongest, pair_of, inner, ground, votes)
+            # Relaxation does not smooth over more than two cells in a row; but a level must also be worth its cost.
+            if votes.argmax() in paired_along and graph.nodes < 0.6 * self.nodes:
+                break
+            graph, edge_of = graph.merged(pair_of, inner, ground[:pairs])
+            if paired_along:
+                parent = pair_of[parent]
+                follow(merged, edge_of)
+            else:
+                parent, merged = pair_of, edge_of
+            paired_along.add(votes.argmax())
         return graph, parent, merged
 
 
-def graph_of_faces(wet: NDArray[np.bool_], strides: Integers, strength: Floats, ground: Floats) -> tuple[Graph, Integers]:
+def graph_of_faces(
+    wet: NDArray[np.bool_], strides: Integers, strength: Floats, ground: Floats
+) -> tuple[Graph, Integers]:
     """The graph of the wet cells, and the map from the faces, flattened, to its edges."""
     node = np.cumsum(wet, dtype=np.int32)
     node -= 1

@@ -81,10 +81,9 @@ class Coarsening:
         ground = np.zeros(self.cells, np.float32) if ground is None else ground
         strength = strength.astype(np.float32, copy=False)
         graph, self.edge_of_face = graph_of_faces(wet, self.strides, strength, ground)
-        passes = max(2, len(self.axes))
         fine = graph
         if follow_flux is None:
-            graph, parent, merged = fine.coarsened(passes)
+            graph, parent, merged = fine.coarsened()
         else:
             graph, parent, merged = self._in_downstream_order(fine, strength, follow_flux)
         follow(self.edge_of_face, merged)
@@ -94,7 +93,7 @@ class Coarsening:
         graphs, scales, maps = [graph], [_edge_scale(fine, graph, merged)], []
         while len(graph.first):
             fine = graph
-            graph, parent, merged = fine.coarsened(passes)
+            graph, parent, merged = fine.coarsened()
             graphs.append(graph)
             scales.append(_edge_scale(fine, graph, merged))
             maps.append((parent, merged))
@@ -135,7 +134,9 @@ class Coarsening:
         self.lower_start, self.lower_edge = rows_of(second, self.nodes)
         self.lower_node = first.view(np.uint32)[self.lower_edge]
         earliest = np.full(self.nodes, -1, np.int32)
-        self.cell_reach = max(_reach(self.parent_of_cell, earliest), int(self.strides[self.axes[0]]) if self.axes else 0)
+        self.cell_reach = max(
+            _reach(self.parent_of_cell, earliest), int(self.strides[self.axes[0]]) if self.axes else 0
+        )
         self.levels = []
         for level, graph in enumerate(graphs):
             span = slice(nodes[level], nodes[level + 1])

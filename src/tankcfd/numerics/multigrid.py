@@ -11,18 +11,18 @@ import numpy as np
 
 from tankcfd.numerics.arrays import Floats, Integers
 from tankcfd.numerics.coarsening import Coarsening, sum_edges
+from tankcfd.numerics.cycle import down_and_up, node_plans
 from tankcfd.numerics.jit import kernel, ordered_kernel
-from tankcfd.numerics.relaxation import BACKWARD, FORWARD, PROLONG, RESTRICT, invert_blocks, relax_cells, relax_nodes
+from tankcfd.numerics.relaxation import invert_blocks, relax_cells, relax_nodes
 from tankcfd.numerics.threads import Team
-
-Plan = list[list[tuple[int, int, int, int]]]
-"""Rounds that follow each other, each of (action, low, high, start) rows that may run at once."""
 
 _NO_FLUX = np.empty(0, np.float32)
 
 
 @kernel
-def _upwind_faces(conductance: Floats, flux: Floats, stride: int, below: Floats, above: Floats, leaving: Floats) -> None:
+def _upwind_faces(
+    conductance: Floats, flux: Floats, stride: int, below: Floats, above: Floats, leaving: Floats
+) -> None:
     """One axis's couplings, and what they take from each cell. `flux` may be empty."""
     faces = len(conductance) - stride
     onward, next_leaving = below[stride:], leaving[stride:]
@@ -48,25 +48,6 @@ def _hybrid_edges(
             leaving[second[e]] += back[e]
 
 
-def _rounds(team: Team, low: int, high: int, reach: int) -> tuple[Plan, Plan]:
-    """The way down and the way up on one level. Threads leave the seams between their parts to a round of their own."""
-    parts = team.parts(high - low, low)
-    if len(parts) == 1 or parts[0][1] - parts[0][0] < 2 * reach + 2:
-        down, up = (FORWARD, RESTRICT), (PROLONG, BACKWARD)
-        return [[(action, low, high, 0)] for action in down], [[(action, low, high, 0)] for action in up]
-    down = [
-        [(FORWARD, a, b, a) for a, b in parts],
-        [(RESTRICT, a, b - reach, a) for a, b in parts],
-        [(RESTRICT, b - reach, b, a) for a, b in parts],
-    ]
-    up = [
-        [(PROLONG, a, b, 0) for a, b in parts],
-        [(BACKWARD, b - reach, b, 0) for _, b in parts],
-        [(BACKWARD, a, b - reach, 0) for a, b in parts],
-    ]
-    return down, up
-
-
 class Multigrid:
     """Call `set_faces`, then `set_cells` (which may be repeated), then `cycle`."""
 
@@ -84,16 +65,8 @@ class Multigrid:
         self._storage = self._node_storage = np.empty(0)
         self._jacobian = self._node_jacobian = np.empty((0, species**2), np.float32)
 
-        self._down, self._up = _rounds(team, 0, cells, coarsening.cell_reach)
-        levels = [_rounds(team, level.nodes.start, level.nodes.stop, level.reach) for level in coarsening.levels]
-        rounds = [step for down, _ in levels[:-1] for step in down] + levels[-1][0][:1]
-        rounds += [step for _, up in reversed(levels[:-1]) for step in up]
-        self._node_plans: list[list[Integers]] = []
-        for rows in rounds:
-            if len(rows) == 1 and self._node_plans and len(self._node_plans[-1]) == 1:
-                self._node_plans[-1][0] = np.concatenate([self._node_plans[-1][0], rows])  # small levels take one call
-            else:
-                self._node_plans.append([np.array([row]) for row in rows])
+        self._down, self._up = down_and_up(team, 0, cells, coarsening.cell_reach)
+        self._node_plans = node_plans(coarsening, team)
 
     def set_faces(
         self,

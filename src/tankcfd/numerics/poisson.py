@@ -12,7 +12,9 @@ _BLOCK = 2048  # cells; a block's arrays stay in the first-level cache between l
 
 
 @kernel
-def _apply(low: int, high: int, strides: Integers, conductance: Floats, ground: Floats, x: Floats, out: Floats) -> float:
+def _apply(
+    low: int, high: int, strides: Integers, conductance: Floats, ground: Floats, x: Floats, out: Floats
+) -> float:
     """`out` = the operator times x, by differences so that a constant gives exactly no flux. Returns x . out."""
     product = 0.0
     for begin in range(low, high, _BLOCK):
@@ -35,7 +37,9 @@ def _apply(low: int, high: int, strides: Integers, conductance: Floats, ground: 
 
 
 @kernel
-def _descend(low: int, high: int, length: float, direction: Floats, image: Floats, x: Floats, residual: Floats) -> float:
+def _descend(
+    low: int, high: int, length: float, direction: Floats, image: Floats, x: Floats, residual: Floats
+) -> float:
     """Step along `direction`. Returns the sum of |residual|."""
     total = 0.0
     for i in range(max(low, 0), high):

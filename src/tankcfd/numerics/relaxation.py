@@ -5,7 +5,8 @@ block's inverse, transposed and flat. `moves` is a tuple of 1.0 or 0.0 per speci
 compiler, which unrolls the loops over species.
 
 A V-cycle is FORWARD and RESTRICT on the way down, PROLONG and BACKWARD on the way up. FORWARD starts from x = 0 and
-ignores the nodes before `start`, which another thread is sweeping; RESTRICT makes up for them.
+ignores the nodes before `start`, which another thread is sweeping; RESTRICT makes up for them. On a graph, AGAIN sweeps
+forward from the present x, and the residual it leaves is a RESTRICT after it plus a RETRACT before it.
 """
 
 from typing import Any
@@ -14,7 +15,7 @@ from tankcfd.numerics.arrays import Floats, Integers
 from tankcfd.numerics.intrinsics import scratch_like, square_scratch_like
 from tankcfd.numerics.jit import helper, ordered_kernel
 
-FORWARD, RESTRICT, PROLONG, BACKWARD = range(4)
+FORWARD, RESTRICT, PROLONG, BACKWARD, RETRACT, AGAIN = range(6)
 
 
 @helper
@@ -142,11 +143,12 @@ def relax_nodes(
                 for i in range(low, high):
                     x[s, i] += x[s, parent[i]]
             continue
+        sign = 1.0 if action == RESTRICT else -1.0 if action == RETRACT else 0.0
         for step in range(high - low):
             i = max(high - 1 - step, 0) if action == BACKWARD else low + step
             for s in range(species):
                 pending[s] = 0.0
-            if action != RESTRICT or start > 0:
+            if sign == 0 or start > 0:
                 for k in range(lower_start[i], lower_start[i + 1]):
                     j = lower_node[k]
                     if start == 0 or (j < start) == (action == RESTRICT):
@@ -156,9 +158,9 @@ def relax_nodes(
                 for k in range(upper_start[i], upper_start[i + 1]):
                     for s in range(species):
                         pending[s] += upper[k] * x[s, upper_node[k]]
-            if action == RESTRICT:
+            if sign != 0:
                 for s in range(species):
-                    b[s, parent[i]] += mobile[s] * pending[s]
+                    b[s, parent[i]] += sign * mobile[s] * pending[s]
             else:
                 for s in range(species):
                     pending[s] = b[s, i] + mobile[s] * pending[s]

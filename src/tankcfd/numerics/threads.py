@@ -38,7 +38,10 @@ def _cgroup_quota(root: Path = Path("/sys/fs/cgroup"), membership: Path = Path("
 
 def available_cores() -> int:
     """The fewest cores that affinity, the cgroup quota, SLURM_CPUS_PER_TASK and OMP_NUM_THREADS allow."""
-    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, _cgroup_quota()]
+    limits = [
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
+        _cgroup_quota(),
+    ]
     for name in ("SLURM_CPUS_PER_TASK", "OMP_NUM_THREADS"):
         first = os.environ.get(name, "").split(",")[0].strip()
         if first.isdecimal() and int(first) > 0:
