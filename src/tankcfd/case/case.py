@@ -9,8 +9,7 @@ from tankcfd.case.biofilm import Filter
 from tankcfd.case.parts import Settler, Tank
 from tankcfd.errors import InputError, Place
 from tankcfd.kinetics.model import RateModel
-
-KeyPath = tuple[str | int, ...]
+from tankcfd.reading.document import KeyPath
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,8 @@ class Time:
     end: float | None = None
     """None asks for the steady state."""
     start: Literal["steady"] | Path | None = None
+    given: bool = True
+    """False if the case has no `time:`, which only a tracer test or a filter can do without."""
 
 
 @dataclass(frozen=True)

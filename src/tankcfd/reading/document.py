@@ -1,5 +1,6 @@
 """Data that remembers where in a user's file each value stands."""
 
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,13 +22,15 @@ class Source:
 
     name: str
     text: str = ""
+    numbered: bool = True
+    """Whether errors give a line and column."""
 
     @cached_property
     def lines(self) -> list[str]:
         return self.text.split("\n")
 
     def place(self, mark: Mark | None) -> Place:
-        if mark is None:
+        if mark is None or not self.numbered:
             return Place(self.name)
         line = min(mark[0], len(self.lines) - 1)
         return Place(self.name, line + 1, mark[1] + 1, self.lines[line].replace("\t", " "))
@@ -131,9 +134,11 @@ def from_python(data: Any, name: str) -> Document:
         if isinstance(value, bool):
             return Node(str(value).lower(), source)
         if isinstance(value, str | int | float | PathLike):
-            return Node(readable(str(value)), source)
+            return Node(unicodedata.normalize("NFC", readable(str(value))), source)
         if isinstance(value, Mapping):
-            return Node({readable(str(key)): node(item, depth + 1) for key, item in value.items()}, source)
+            return Node(
+                {str(node(str(key), depth).value): node(item, depth + 1) for key, item in value.items()}, source
+            )
         if isinstance(value, Sequence) and not isinstance(value, bytes):
             return Node([node(item, depth + 1) for item in value], source)
         raise InputError(f"{quoted(repr(value))} is not text, a number, a list or a mapping", Place(name))

@@ -7,7 +7,8 @@ YAML_VALUES = 200_000
 QUANTITY_LENGTH = 200
 NAME_LENGTH = 100
 TABLE_BYTES = 200_000_000
-"""Of the file, or of a workbook's contents once unpacked."""
+WORKBOOK_BYTES = 500_000_000
+"""Once unpacked."""
 TABLE_ROWS = 2_000_000
 TABLE_COLUMNS = 1_000
 SCHEDULE_POINTS = 10_000_000

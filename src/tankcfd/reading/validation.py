@@ -146,7 +146,7 @@ def _explain(fault: ErrorDetails, schema: type[BaseModel], document: Document) -
         return document.error(path, f"{name} needs {what}")
     if kind in ("value_error", "assertion_error"):
         return document.error(path, str(context["error"]))
-    if given is None:
+    if node.value is None:
         return document.error(path, f"{name} is empty", "give it a value, or leave the key out" if path else None)
     if kind == "literal_error":
         choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")

@@ -27,17 +27,17 @@ def read_yaml(path: str | PathLike[str]) -> Document:
     return parse_yaml(read_bytes(Path(path), limits.YAML_BYTES), readable(Path(path)))
 
 
-def parse_yaml(text: str | bytes, file_name: str) -> Document:
+def parse_yaml(text: str | bytes, file_name: str, *, numbered: bool = True) -> Document:
     """Bytes may be in any encoding that `decode` knows. The same contents are parsed only once."""
     if len(text) > limits.YAML_BYTES:
         raise InputError(f"this is larger than the limit of {limits.YAML_BYTES / 1e6:g} MB", Place(file_name))
-    return Document(_parse(text, file_name))
+    return Document(_parse(text, file_name, numbered))
 
 
 @lru_cache(maxsize=32)
-def _parse(content: str | bytes, file_name: str) -> Node:
+def _parse(content: str | bytes, file_name: str, numbered: bool) -> Node:
     text = decode(content, file_name) if isinstance(content, bytes) else tidy(readable(content), file_name)
-    source = Source(file_name, unicodedata.normalize("NFC", text))
+    source = Source(file_name, unicodedata.normalize("NFC", text), numbered)
     # YAML forbids a tab even on a line that holds nothing else, or only a comment.
     parser = _Parser(re.sub(r"(?m)^[ \t]+(?=#|$)", lambda blank: " " * len(blank[0]), source.text))
     try:
