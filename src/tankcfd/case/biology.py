@@ -12,6 +12,7 @@ from tankcfd.errors import InputError
 from tankcfd.kinetics.library import builtin_models
 from tankcfd.kinetics.model import Parameter, RateModel
 from tankcfd.kinetics.model_file import read_model
+from tankcfd.kinetics.parameters import ParameterError, check_parameters
 from tankcfd.reading import limits
 from tankcfd.reading.text import listed, quoted, suggest
 from tankcfd.reading.units import parse_unit, unit_factor
@@ -33,25 +34,29 @@ def _model(content: bytes, file_name: str) -> RateModel:
     return read_model(parse_yaml(content, file_name), Path(file_name).stem)
 
 
+@lru_cache(maxsize=16)
+def _check(content: bytes, name: str, parameters: tuple[tuple[str, float], ...], temperature: float) -> None:
+    """Cached, since most sweeps leave the parameters alone."""
+    check_parameters(_model(content, f"{name}.yaml"), dict(parameters), temperature)
+
+
 def names_a_file(model: str) -> bool:
     return model not in _builtin_names()
 
 
 @lru_cache(maxsize=256)
 def _measure(unit: str, builtin: bool) -> Measure:
-    """Nothing is known of the sign or size of a user's own parameters."""
-    if not builtin:
-        return Measure(unit, least=-math.inf)
-    usual = (measures.RATE, measures.CONCENTRATION)
-    return next((m for m in usual if parse_unit(m.like).dimension == parse_unit(unit).dimension), Measure(unit))
+    """The model itself bounds its parameters. Nothing is known of the usual size of a user's own."""
+    usual = (measures.RATE, measures.CONCENTRATION) if builtin else ()
+    alike = (measure for measure in usual if parse_unit(measure.like).dimension == parse_unit(unit).dimension)
+    return next(alike, Measure(unit))._replace(least=-math.inf)
 
 
 def _default(parameter: Parameter) -> str:
     return f"{(parameter.default or 0) / unit_factor(parameter.unit):.15g} {parameter.unit}".strip()
 
 
-def kinetics(key: Key, given: keys.Kinetics) -> tuple[Kinetics, bytes]:
-    """The model with its parameters, and the contents of its file."""
+def _find_model(key: Key, given: keys.Kinetics) -> tuple[RateModel, bytes]:
     name, builtin = given.model, not names_a_file(given.model)
     try:
         content = _builtin_text(name) if builtin else key.context.read(name, limits.YAML_BYTES)
@@ -65,6 +70,13 @@ def kinetics(key: Key, given: keys.Kinetics) -> tuple[Kinetics, bytes]:
         raise (key / "model").placed(error) from None
     if not builtin:
         given.model = key.context.attach(name, content)
+    return model, content
+
+
+def kinetics(key: Key, given: keys.Kinetics, temperature: float) -> tuple[Kinetics, bytes]:
+    """The model with its parameters, and the contents of its file."""
+    builtin = not names_a_file(given.model)
+    model, content = _find_model(key, given)
     stated, key = given.parameters or {}, key / "parameters"
     for unknown in (other for other in stated if other not in model.parameters):
         cause = f"the model {quoted(model.name)} has no parameter {quoted(unknown)}"
@@ -80,4 +92,8 @@ def kinetics(key: Key, given: keys.Kinetics) -> tuple[Kinetics, bytes]:
     for other, parameter in model.parameters.items():
         text = given.parameters[other] = stated[other] if other in stated else _default(parameter)
         values[other] = (key / other).number(text, _measure(parameter.unit, builtin))
+    try:
+        _check(content, model.name, tuple(values.items()), temperature)
+    except ParameterError as error:
+        raise (key / error.parameter if error.parameter else key).placed(error) from None
     return Kinetics(model, values), content

@@ -19,6 +19,9 @@ def build_case(document: Document, name: str, folder: Path, read: Callable[[str,
     given = _keys(document, key)
     time = timing.time(key / "time", given.time, folder)
     context.end = time.end
+    temperature = (key / "temperature").number(given.temperature, measures.TEMPERATURE)
+    if given.title is not None and not " ".join(given.title.split()).isprintable():
+        raise (key / "title").error("the title holds a character that cannot be printed")
     kinetics, model_file = None, b""
     if given.filter is not None:
         key.refuse(
@@ -27,11 +30,10 @@ def build_case(document: Document, name: str, folder: Path, read: Callable[[str,
         if time.end is not None or time.start is not None:
             raise (key / "time").error("a filter is solved at steady state only", 'leave "time" out')
     elif given.kinetics is not None:
-        kinetics, model_file = biology.kinetics(key / "kinetics", given.kinetics)
+        kinetics, model_file = biology.kinetics(key / "kinetics", given.kinetics, temperature)
         context.model = kinetics.model
     built_tanks, settlers = ({}, {}) if given.filter else _units(key, given)
     packed = None if given.filter is None else films.packed_filter(key / "filter", given.filter)
-    temperature = (key / "temperature").number(given.temperature, measures.TEMPERATURE)
     numerics = timing.numerics(key / "numerics", given.numerics)
     output = timing.output(key / "output", given.output)
     data = given.model_dump(by_alias=True, exclude_none=True, warnings=False)

@@ -54,6 +54,12 @@ class Key(NamedTuple):
     def name(self) -> str:
         return quoted(next((key for key in reversed(self.path) if isinstance(key, str)), "case"))
 
+    @property
+    def value_name(self) -> str:
+        """Says more than `name` where that would be only "x" or "steps"."""
+        names = [key for key in self.path if isinstance(key, str) and key not in ("steps", "ramps")]
+        return quoted(".".join(names[-2:] if names[-1] in ("x", "y", "z") else names[-1:]))
+
     def error(self, cause: str, cure: str | None = None, *, at_key: bool = False) -> InputError:
         return self.context.document.error(self.path, cause, cure, at_key=at_key)
 
@@ -66,15 +72,15 @@ class Key(NamedTuple):
 
     def number(self, text: str | None, measure: Measure, *, doubt: bool = True) -> float:
         if text is None:
-            raise self.error(f"the key {self.name} is missing here")
+            raise self.error(f"the key {self.value_name} is missing here")
         try:
             value = quantity(text, measure.like, bare=measure.bare)
         except InputError as error:
             raise self.placed(error) from None
         if fault := measure.fault(value):
-            raise self.error(f"{self.name} {fault}, but is {text}")
+            raise self.error(f"{self.value_name} {fault}, but is {text}")
         if doubt and (reason := measure.doubt(value, text)):
-            self.warn(f"{self.name} of {text}{'' if split_quantity(text)[1] else ' (no unit)'} {reason}")
+            self.warn(f"{self.value_name} of {text}{'' if split_quantity(text)[1] else ' (no unit)'} {reason}")
         return value
 
     def optional(self, text: str | None, measure: Measure) -> float | None:
@@ -137,7 +143,7 @@ class Key(NamedTuple):
         if self.is_molar(species, given):
             return measures.MOLAR
         model = self.context.model
-        return measures.OXYGEN._replace(usual=(0, 80)) if model and species == model.oxygen else measures.CONCENTRATION
+        return measures.OXYGEN if model and species == model.oxygen else measures.CONCENTRATION
 
     def concentrations(self, given: Mapping[str, str] | None, also: str | None = None) -> dict[str, float]:
         values = {}

@@ -85,7 +85,7 @@ def _series(key: Key, given: keys.TableFile) -> Series:
         first, last = series.times[[0, -1]]
         if first >= context.end:
             context.warnings.append(f"{name}: it begins at {first / 3600:g} h, after the run ends; its first row holds")
-        elif len(series.times) > 1 and context.end > 2 * last + 2 * (last - series.times[-2]):
+        elif len(series.times) > 20 and context.end > 2 * last + 2 * (last - series.times[-2]):
             context.warnings.append(f"{name}: it ends at {last / 3600:g} h; its last row holds for most of the run")
     return series
 

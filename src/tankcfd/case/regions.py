@@ -11,9 +11,10 @@ from tankcfd.case.measures import POSITION
 from tankcfd.case.parts import AXES, EVERYWHERE, Obstacle, Plate, Polygon, Region, Span, Triple
 from tankcfd.reading import limits
 from tankcfd.reading.text import quoted, suggest
+from tankcfd.reading.units import split_quantity
 
-_ROUNDING = 1e-4
-"""A position this near a wall, as a share of the tank's size, is on it: 20 m is typed as 65.62 ft."""
+_ROUNDING = 5e-4
+"""A position this near a far wall, as a share of the tank's size, is on it: 20 m is typed as 65.6 ft."""
 _PLANES = ("xy", "xz", "yz")
 
 
@@ -27,9 +28,11 @@ class Box(NamedTuple):
 
     def position(self, key: Key, text: str, axis: int, what: str) -> float:
         value, length = key.number(text, POSITION), self.size[axis]
-        if -_ROUNDING * length <= value <= 1e-9 * length:
+        if abs(value) <= 1e-9 * length:
             return 0.0
-        if abs(value - length) <= _ROUNDING * length:
+        # A short way inside is taken at its word, unless a conversion of units can have put it there.
+        converted = any(unit in text for unit in ("f", "in", "yd")) or round(length, 3) != length
+        if -(_ROUNDING if converted else 1e-9) * length <= value - length <= _ROUNDING * length:
             return length
         if not 0 < value < length:
             raise key.error(f"{what} lies outside the tank", f"{AXES[axis]} runs from 0 to {length:g} m")
@@ -53,11 +56,11 @@ class Box(NamedTuple):
         if len(given) != 2:
             cure = "write decimals with a point, not a comma" if len(given) > 2 else "a plane or point has no brackets"
             raise key.error(f"a range is two values, [from, to], but this has {len(given)}", cure)
-        if given[0][-1:].isdigit() and (key / 0).number(given[0], POSITION) and not given[1][-1:].isdigit():
-            _require_metres(key, given)
         low, high = (self.position(key / end, text, axis, what) for end, text in enumerate(given))
         if low > high:
             raise (key / 0).error(f"the range of {what} along {AXES[axis]} runs backwards", "put the lower end first")
+        if low and given[0][-1].isdigit() and split_quantity(given[1])[1] not in ("", "m"):
+            (key / 0).warn(f"{given[0]} has no unit, so it is in metres, though its range ends at {given[1]}")
         return low, high
 
     def zone(self, key: Key, given: keys.Region | None, what: str, *, flat: bool = False) -> Region:
@@ -162,20 +165,13 @@ class Box(NamedTuple):
             return
         spans = np.array([[self.extent(region, axis) for axis in range(3)] for _, _, region in parts])
         low, high = spans[..., 0], spans[..., 1]
-        slack = _ROUNDING * 1e-3 * np.array(self.size)
+        slack = 1e-7 * np.array(self.size)
         for index in range(1, len(parts)):
             shared = np.minimum(high[:index], high[index]) - np.maximum(low[:index], low[index])
             in_one_plane = (low[:index] == high[:index]) & (low[index] == high[index]) & (shared == 0)
-            for other in np.flatnonzero(((shared > slack) | in_one_plane).all(axis=1)):
+            for other in np.flatnonzero(((shared > slack) | in_one_plane).all(axis=1)).tolist():
                 key, what, _ = parts[index]
                 raise (key / "at").error(f"{what} overlaps {parts[other][1]}", "move or shorten one of them")
-
-
-def _require_metres(key: Key, ends: list[str]) -> None:
-    """In [4, 12 ft] the unit may be meant for both ends."""
-    if not ends[1].rstrip("m").rstrip()[-1:].isdigit() or ends[1].endswith("mm"):
-        (key / 1).number(ends[1], POSITION)
-        raise (key / 0).error("one end of this range has a unit and the other has none", "give each end its unit")
 
 
 def _planes(region: Region) -> list[int]:

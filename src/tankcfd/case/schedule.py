@@ -52,7 +52,7 @@ class Schedule:
         shift = np.floor(nudged / self.repeat) * self.repeat if self.repeat else 0.0
         if self.linear:
             return float(self._line(np.array([nudged - shift]), np.array([time - shift]))[0])
-        return float(values[max(times.searchsorted(max(nudged - shift, 0.0 if shift else time), side="right") - 1, 0)])
+        return float(values[max(times.searchsorted(nudged - shift, side="right") - 1, 0)])
 
     def over(self, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
         """The values just after each start and just before each end of spans that contain no change."""

@@ -43,7 +43,8 @@ def as_datetime(seconds: float) -> datetime:
 def parse_dates(cells: list[str], order: str | None, timezone: str | None) -> tuple[Floats, bool]:
     """Seconds since the start of the calendar, and whether clock changes are accounted for."""
     days: dict[str, int] = {}
-    first_rows, which = [], []
+    first_rows: list[int] = []
+    which = []
     clocks: dict[str | None, tuple[float, float]] = {None: (0.0, np.nan)}
     of_day = []
     for row, cell in enumerate(cells):
@@ -63,8 +64,8 @@ def parse_dates(cells: list[str], order: str | None, timezone: str | None) -> tu
     stated = ~np.isnan(offsets)
     if timezone is not None:
         return local - np.where(stated, offsets, _zone_offsets(local, stated, timezone)), True
-    for row in np.flatnonzero(stated != stated[0]):
-        raise BadCell(int(row), "some times have an offset from UTC and some have none", 'add "timezone" beside "file"')
+    for row in np.flatnonzero(stated != stated[0]).tolist():
+        raise BadCell(row, "some times have an offset from UTC and some have none", 'add "timezone" beside "file"')
     return local - np.nan_to_num(offsets), bool(stated[0])
 
 

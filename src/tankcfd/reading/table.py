@@ -24,7 +24,8 @@ _BLOCK = 200_000
 """How many cells are held as separate strings at a time."""
 _DATA = re.compile(r"(?!1 ?/ ?[^\W\d])[-+−]?[.,]?[0-9]|[A-Za-z]{3,9}\.? [0-9]{1,2},? [0-9]{4}")
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
-_DATE_FORMAT = re.compile(r"(?i)[-dmyhs:./ ]*(yy|h:mm|m:ss)[-dmyhs:./ ]*|-+|units?:?|utc|date")
+_DATE_FORMAT = re.compile(r"(?i)[-dmyhs:./ ]*(yy|h:mm|m:ss)[-dmyhs:./ ]*|-+|units?:?|utc")
+_SPREADSHEET_ERROR = re.compile(r"#+|#[A-Z/0]+[!?]?")
 
 
 class Column(NamedTuple):
@@ -111,7 +112,7 @@ def parse_table(content: bytes, name: str, sheet: str | None = None) -> Table:
 def _checked(table: Table, rows: Iterable[Row]) -> Iterator[list[str]]:
     width = len(table.columns)
     for number, cells in rows:
-        if cells[0].startswith("#") and not cells[0].startswith("#N/A"):
+        if cells[0][:1] == "#" and not _SPREADSHEET_ERROR.fullmatch(cells[0].strip()):
             continue
         table.rows.append(number)
         if len(cells) < width and table.separator is None:
@@ -149,7 +150,7 @@ def _is_unit(text: str) -> bool:
 
 def _is_units(cells: list[str]) -> bool:
     """`t` and `S` would pass for tonnes and seconds, but a row that has them is a header."""
-    found = [cell[0] in "[(" or "/" in cell or _is_unit(cell) for cell in cells if cell]
+    found = [cell[0] in "[(" or bool(re.fullmatch(r"\w+/\w+", cell[:50])) or _is_unit(cell) for cell in cells if cell]
     return not _is_data(cells) and cells[0] not in ("t", "T") and 2 * sum(found) > len(found)
 
 

@@ -102,7 +102,8 @@ _NORMAL_AIR = "air is measured at 20 °C: multiply Nm3 by 1.073 and write m3"
 _SCALES = {"c": (0.0, 1.0), "celsius": (0.0, 1.0), "k": (-273.15, 1.0), "f": (-160 / 9, 5 / 9)}
 
 # What a mass is counted as, in "mg N/L" or "gCOD/m3", does not change its size.
-_COUNTED_AS = re.compile(r"(?<![A-Za-z])([mkμu]?g|lb)[ _-]?(?:COD|BOD5?|TSS|MLSS|VSS|SS|O2|N|P)(?![A-Za-z0-9])")
+_MATTER = r"(?:COD|BOD5?|TSS|MLSS|VSS|SS|O2|(?:N[HO][234x]-)?N|(?:PO4-)?P)(?![A-Za-z0-9])"
+_COUNTED_AS = re.compile(rf"(?<![A-Za-z])(?:([mkμu]?g|lb)[ _-]?|([mkμu]?g/\w+) (?:as )?){_MATTER}")
 _POWER = r"(?:(?:\^|\*\*)(?P<open>\()?(?P<raised>[-+]?[0-9]+(?:\.[0-9]+)?)(?(open)\))|(?P<attached>-?[0-9](?![0-9])))?"
 _TOKEN = re.compile(rf"\s*(?:(?P<sign>[/(*.·⋅×]|per\b|1(?![0-9]))|(?P<name>[A-Za-zμ%]+|\)){_POWER})")
 _NUMBER = re.compile(
@@ -120,7 +121,7 @@ def parse_unit(text: str) -> Unit:
     unknown = f"unknown unit {quoted(text)}"
     if len(text) > limits.QUANTITY_LENGTH:
         raise InputError(unknown)
-    plain = _COUNTED_AS.sub(r"\1", unicodedata.normalize("NFKC", text).translate(_DASHES)).strip()
+    plain = _COUNTED_AS.sub(r"\1\2", unicodedata.normalize("NFKC", text).translate(_DASHES)).strip()
     outer: list[tuple[Unit, int]] = []
     product, side, position, complete = _ONE, 1, 0, True
     while position < len(plain) and plain != "-":

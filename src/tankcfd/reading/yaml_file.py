@@ -132,7 +132,7 @@ class _Composer:
                 suspect = suspect or (previous, event)
                 spaced = spaced or bool(re.match("0[0-9]", event.value))
             elif isinstance(previous, yaml.ScalarEvent):
-                spaced = spaced or event.start_mark.index > previous.end_mark.index + 1
+                spaced = spaced or _between(previous, event) > 1
             previous = event
         # [1,5] is a fair way to write two numbers. [1,5, 5] and [4,000] are not.
         if suspect and spaced:
@@ -170,12 +170,16 @@ class _Composer:
         return self.error(before, f"inside brackets, the comma splits {number} into two values", _COMMA_CURE)
 
 
+def _between(before: Any, after: Any) -> int:
+    return after.start_mark.index - before.end_mark.index
+
+
 def _splits_number(before: Any, after: Any, whole: bool = True) -> bool:
     """Whether nothing but a comma stands between digits."""
     return (
         isinstance(before, yaml.ScalarEvent)
         and isinstance(after, yaml.ScalarEvent)
-        and after.start_mark.index == before.end_mark.index + 1
+        and _between(before, after) == 1
         and not (before.style or after.style)
         and bool(re.fullmatch(r"[-+]?[0-9]+" if whole else r".*[0-9]", before.value))
         and after.value[:1].isdigit()
