@@ -44,25 +44,36 @@ class FilmSolver:
         """J_S and J_O in g/m²/s, at these concentrations in the water."""
         if self.is_zero_order:
             return self._zero_order(substrate, thickness, density), 0.0
-        return tuple(self.fluxes(np.array([[substrate, oxygen, thickness, density]], dtype=np.float64))[0].tolist())
+        problem = np.array([[substrate, oxygen, thickness, density]], dtype=np.float64)
+        flux_s, flux_o, error, iterations = self._solve(problem)[0].tolist()
+        self.iterations += int(iterations)
+        if not error + 0 * (flux_s + flux_o) <= self.medium.tolerance:  # which also catches NaN
+            raise self._failure(substrate, oxygen, thickness)
+        return flux_s, flux_o
 
     def fluxes(self, problems: Floats) -> Floats:
         """The same for each row of (substrate, oxygen, thickness, density)."""
         if self.is_zero_order:
             return np.array([self.flux(*row) for row in problems.tolist()])
+        answers = self._solve(problems)
+        self.iterations += int(answers[:, ITERATIONS].sum())
+        solved = (answers[:, ERROR] <= self.medium.tolerance) & np.isfinite(answers).all(axis=1)
+        if not solved.all():
+            raise self._failure(*problems[solved.argmin(), :3])
+        return answers[:, FLUX_S : FLUX_O + 1]
+
+    def _solve(self, problems: Floats) -> Floats:
         answers, kinetics = np.empty((len(problems), 4)), self._kinetics
         species = len(kinetics.species)
         solve_films(problems, answers, self.medium, kinetics.address, kinetics.parameters, species, *self._scratch)
-        self.iterations += int(answers[:, ITERATIONS].sum())
-        worst = answers[:, ERROR].argmax()
-        if not (answers[worst, ERROR] <= 10 * self.medium.tolerance and np.isfinite(answers).all()):
-            substrate, oxygen, thickness, _ = problems[worst]
-            where = f"S = {substrate:.4g}" + (f", O2 = {oxygen:.4g}" if self.has_oxygen else "")
-            raise RunError(
-                f"the flux into a film {thickness * 1e6:.4g} µm thick did not converge at {where} mg/L; "
-                "check the units of its density, diffusivity, transfer and rates"
-            )
-        return answers[:, FLUX_S : FLUX_O + 1]
+        return answers
+
+    def _failure(self, substrate: float, oxygen: float, thickness: float) -> RunError:
+        where = f"S = {substrate:.4g}" + (f", O2 = {oxygen:.4g}" if self.has_oxygen else "")
+        return RunError(
+            f"the flux into a film {thickness * 1e6:.4g} µm thick did not converge at {where} mg/L; "
+            "check the units of its density, diffusivity, transfer and rates"
+        )
 
     def capacity(self, density: float) -> float:
         """The most substrate that a volume of film can take up, in g/m³/s. Not for first order."""
