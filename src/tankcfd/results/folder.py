@@ -28,8 +28,12 @@ FRAME_NAME = re.compile(r"\d{4,}(-\d+)?\.vtu")
 
 def attempts(folder: Path) -> list[Path]:
     """The working folders of unfinished runs, oldest first."""
-    found = (path for path in (folder / UNFINISHED).glob("run-*") if path.name[4:].isdigit())
-    return sorted(found, key=lambda path: int(path.name[4:]))
+    return sorted(filter(_number, (folder / UNFINISHED).glob("run-*")), key=_number)
+
+
+def _number(attempt: Path) -> int:
+    found = re.fullmatch(r"run-([0-9]+)-[0-9a-f]{4}", attempt.name)
+    return int(found[1]) if found else 0
 
 
 def staged_files(attempt: Path) -> list[str]:
@@ -79,8 +83,9 @@ class ResultsFolder:
                 folder.rmdir()
 
     def _next_attempt(self) -> Path:
-        earlier = attempts(self.path)
-        return self.path / UNFINISHED / f"run-{int(earlier[-1].name[4:]) + 1 if earlier else 1}"
+        # A name is never used again, in case its former writer is not dead but only suspended.
+        number = max(map(_number, attempts(self.path)), default=0) + 1
+        return self.path / UNFINISHED / f"run-{number}-{os.urandom(2).hex()}"
 
     def new_attempt(self) -> Path:
         attempt = self._next_attempt()
@@ -88,7 +93,7 @@ class ResultsFolder:
         return attempt
 
     def take_up(self, attempt: Path) -> Path:
-        """Make an attempt the latest. The new name also cuts off a former writer that was only suspended."""
+        """Make an attempt the latest."""
         return attempt.rename(self._next_attempt())
 
     def discard(self, attempt: Path) -> None:

@@ -30,6 +30,7 @@ class Store:
         self.title: str | None = tree.about.get("title")
         self.version: str = tree.about["version"]
         self.finished = "summary" in tree
+        self._first_frames: dict[tuple[str, str], Array] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -119,8 +120,9 @@ class Store:
 
     def row(self, unit: str, name: str, frame: int) -> int:
         """Which stored copy of a field a frame has, or -1 for none. Frames that share a row share the values."""
-        first_frames = self._read(*self._group(unit), "first_frames", name)
-        return int(np.searchsorted(first_frames, range(len(self.times))[frame], side="right")) - 1
+        if (unit, name) not in self._first_frames:
+            self._first_frames[unit, name] = self._read(*self._group(unit), "first_frames", name)
+        return int(np.searchsorted(self._first_frames[unit, name], range(len(self.times))[frame], side="right")) - 1
 
     def field(self, unit: str, name: str, frame: int = -1) -> Floats:
         """(nx, ny, nz), or (3, nx, ny, nz) for a vector; (layers,) from the top in a settler. Solid cells hold 0."""

@@ -4,7 +4,7 @@ import contextlib
 import importlib
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -95,7 +95,8 @@ class Writer:
         self._stored_frames += 1
         if size:
             self._waiting_bytes += size
-            self._commit_at = min(self._commit_at, time.monotonic() + COMMIT_AFTER)
+            # Each commit lists all the frames again, so they come less often once there are very many.
+            self._commit_at = min(self._commit_at, time.monotonic() + COMMIT_AFTER * (1 + number // 5000))
 
     def add_samples(self, samples: Samples) -> None:
         times, values = np.array(samples.times, np.float64), np.array(samples.values, np.float64)
@@ -172,6 +173,6 @@ class Writer:
             write_hdf5(journal, partial)
         write_summary(self._attempt / SUMMARY, summary)
 
-    def _series_rows(self) -> Any:
+    def _series_rows(self) -> Iterator[Array]:
         for start, values in blocks(self._journal, "series/values"):
             yield np.column_stack([self._journal.read("series/time", start, start + len(values)), values])
