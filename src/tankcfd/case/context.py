@@ -80,7 +80,12 @@ class Key(NamedTuple):
         if fault := measure.fault(value):
             raise self.error(f"{self.value_name} {fault}, but is {text}")
         if doubt and (reason := measure.doubt(value, text)):
-            self.warn(f"{self.value_name} of {text}{'' if split_quantity(text)[1] else ' (no unit)'} {reason}")
+            unit = (
+                ""
+                if split_quantity(text)[1]
+                else {"m": " m", "mm": " m", "mol/m3": " mol/m3"}.get(measure.like, " g/m3")
+            )
+            self.warn(f"{self.value_name} of {text}{unit} {reason}")
         return value
 
     def optional(self, text: str | None, measure: Measure) -> float | None:

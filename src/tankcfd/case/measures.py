@@ -43,10 +43,10 @@ class Measure(NamedTuple):
         low, high = self.usual
         if value == 0 or low <= abs(value) <= high:
             return None
-        number, _ = split_quantity(text)
         doubt = f"is far {'above' if abs(value) > high else 'below'} what plants have"
         for unit in self.meant:
             try:
+                number, _ = split_quantity(text)
                 if low <= abs(quantity(f"{number} {unit}", self.like)) <= high:
                     return f"{doubt}; did you mean {number} {unit}?"
             except InputError:

@@ -9,7 +9,7 @@ from tankcfd.case import keys
 from tankcfd.errors import InputError, Place
 from tankcfd.reading import limits
 from tankcfd.reading.document import Document, KeyPath, Node, Source, from_python
-from tankcfd.reading.text import did_you_mean, quoted, readable
+from tankcfd.reading.text import did_you_mean, quoted, readable, suggest
 from tankcfd.reading.validation import keys_at, unknown_key_cure
 from tankcfd.reading.yaml_file import parse_yaml
 
@@ -67,7 +67,7 @@ def key_path(root: Node, dotted: str, source: Source, *, removing: bool = False,
                 )
             key = int(word)
         elif word not in names:
-            _check_new_key(path, word, names, bool(words), source, new_parts and not removing)
+            _check_new_key(path, word, names, bool(words) or removing, source, new_parts and not removing)
         path, node = (*path, key), node.child(key) if node else None
     return path
 
@@ -81,7 +81,8 @@ def _check_new_key(path: KeyPath, key: str, names: list[str], deeper: bool, sour
         # A misspelt name would add a second part beside the one that was meant.
         near = did_you_mean(key, names)
         if (deeper and near) or (not may_add and (deeper or near)):
-            cure = f"{near or ''} To add a new one, set it whole: {'.'.join(map(str, path))}.{key}={{...}}".strip()
+            whole = f"{'.'.join(map(str, path))}.{key}={{...}}"
+            cure = f"{near} A new one is set whole: {whole}" if may_add else suggest(key, names)
             raise InputError(f"there is no {quoted(key)} in {quoted(path[-1])}", place, cure)
 
 

@@ -60,6 +60,7 @@ def _cells(key: Key, given: str | keys.Grid, box: Box) -> tuple[Triple, float]:
 
 
 def tank(key: Key, given: keys.Tank) -> Tank:
+    earlier_warnings = len(key.context.warnings)
     box = _box(key, given)
     cell, grading = _cells(key / "grid", given.grid, box)
     turbulent = given.hydraulics == "turbulent"
@@ -119,7 +120,10 @@ def tank(key: Key, given: keys.Tank) -> Tank:
         initial=(key / "initial").concentrations(given.initial),
     )
     _check_overlaps(key, built, box)
-    _check_through_flow(key, built)
+    _check_way_out(key, built)
+    # A slip of unit that has been pointed out needs no second word.
+    if len(key.context.warnings) == earlier_warnings:
+        _doubt_residence_time(key, built)
     return built
 
 
@@ -132,17 +136,21 @@ def _check_overlaps(key: Key, tank: Tank, box: Box) -> None:
     box.require_apart([(key / "carriers" / name, f"carrier zone {quoted(name)}", zone.at) for name, zone in zones])
 
 
-def _check_through_flow(key: Key, tank: Tank) -> None:
-    sources = [("inlets", name, inlet.flow) for name, inlet in tank.inlets.items()]
-    sources += [("injections", name, dose.flow) for name, dose in tank.injections.items() if dose.flow is not None]
-    if not tank.outlets:
-        for group, name, flow in sources:
-            if flow is None or flow.values.any():
-                cause = f"the water from {group[:-1]} {quoted(name)} has no way out"
-                raise (key / group / name).error(cause, "give the tank an outlet")
-    peak = sum(flow.values.max() for _, _, flow in sources if flow is not None)
-    if peak > 0 and all(flow is not None for _, _, flow in sources):
-        stay = math.prod(tank.size) / peak
-        if not _USUAL_STAY[0] <= stay <= _USUAL_STAY[1]:
-            shown = f"{stay:.2g} s" if stay < _USUAL_STAY[0] else f"{stay / 86400 / 365:.3g} years"
-            key.warn(f"water stays in this tank for {shown}; check the units of its flow (m3/d?) and size (m, m3?)")
+def _check_way_out(key: Key, tank: Tank) -> None:
+    if tank.outlets:
+        return
+    inlets = [("inlet", name) for name, inlet in tank.inlets.items() if inlet.flow is None or inlet.flow.values.any()]
+    doses = [("injection", name) for name, dose in tank.injections.items() if dose.flow and dose.flow.values.any()]
+    for kind, name in inlets + doses:
+        cause = f"the water from {kind} {quoted(name)} has no way out"
+        raise (key / f"{kind}s" / name).error(cause, "give the tank an outlet")
+
+
+def _doubt_residence_time(key: Key, tank: Tank) -> None:
+    peaks = [inlet.flow.values.max() for inlet in tank.inlets.values() if inlet.flow is not None]
+    if len(peaks) < len(tank.inlets) or not any(peaks):
+        return
+    stay = math.prod(tank.size) / float(sum(peaks))
+    if not _USUAL_STAY[0] <= stay <= _USUAL_STAY[1]:
+        shown = f"{stay:.2g} s" if stay < _USUAL_STAY[0] else f"{stay / 86400 / 365:.3g} years"
+        key.warn(f"water stays in this tank for {shown}; check the units of its flow (m3/d?) and size (m, m3?)")

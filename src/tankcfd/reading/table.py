@@ -25,6 +25,7 @@ _BLOCK = 200_000
 _DATA = re.compile(r"(?!1 ?/ ?[^\W\d])[-+−]?[.,]?[0-9]|[A-Za-z]{3,9}\.? [0-9]{1,2},? [0-9]{4}")
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 _DATE_FORMAT = re.compile(r"(?i)[-dmyhs:./ ]*(yy|h:mm|m:ss)[-dmyhs:./ ]*|-+|units?:?|utc")
+_DOTTED_KEY = re.compile(r"[a-z]{4,}\.\w")
 _SPREADSHEET_ERROR = re.compile(r"#+|#[A-Z/0]+[!?]?")
 
 
@@ -160,6 +161,10 @@ def _find_header(top: list[Row], name: str) -> int:
     least = max(widths[len(widths) // 2] - 1, min(2, widths[-1]))
     named = [index for index, (_, cells) in enumerate(top) if not _is_data(cells)]
     full = [index for index in named if sum(map(bool, top[index][1])) >= least]
+    for index in full[:1]:
+        # Columns named by dotted keys may hold words, which would otherwise pass for a header.
+        if 2 * sum(bool(_DOTTED_KEY.match(cell)) for cell in top[index][1]) > _width(top[index][1]):
+            return index
     for index in full or [index for index in named if _width(top[index][1]) > 1]:
         below = [cells for _, cells in top[index + 1 :] if not cells[0].startswith("#")][:2]
         if below and (_is_data(below[0]) or (_is_units(below[0]) and _is_data(below[-1]))):

@@ -20,6 +20,7 @@ __all__ = ["Document", "parse_yaml", "read_yaml"]
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NOTHING = ("", "~", "null", "Null", "NULL")
 _HARMLESS_TAGS = {None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "bool", "map", "seq"))}
+_TOO_DEEP = f"this is nested deeper than the limit of {limits.NESTING} levels"
 _COMMA_CURE = "write decimals with a point and no commas in thousands; put a space after a comma between values"
 
 
@@ -57,6 +58,8 @@ def _mark(mark: Any) -> Mark:
 def _syntax_error(error: yaml.MarkedYAMLError, source: Source) -> InputError:
     problem, context = error.problem or "", error.context or ""
     place = source.place(_mark(error.problem_mark))
+    if "nesting depth" in problem:
+        return InputError(_TOO_DEEP, place)
     line = source.lines[(place.line or 1) - 1]
     if "\t" in line[: max(place.column or 0, len(line) - len(line.lstrip()))]:
         return InputError("YAML does not allow a tab here", place, "indent with spaces")
@@ -119,7 +122,7 @@ class _Composer:
         self.count += size
         self.deepest = max(self.deepest, depth)
         if depth > limits.NESTING:
-            raise self.error(event, f"this is nested deeper than the limit of {limits.NESTING} levels")
+            raise self.error(event, _TOO_DEEP)
         if self.count > limits.YAML_VALUES:
             cause = f"with its aliases written out, this file is past the limit of {limits.YAML_VALUES:,} values"
             raise self.error(event, cause, "keep long series in tables")
