@@ -111,7 +111,7 @@ class Bed:
         return self._shape(cover * thickness, cover * flux_s, cover * layer.flux_o)
 
     def _grown_thickness(self, net_growth: Callable[[float], float]) -> tuple[float, float]:
-        """The greatest thickness that growth can keep up; or else the one that comes nearest, and by how much it fails."""
+        """The greatest thickness that growth keeps up; or else the one that comes nearest, and its shortfall."""
         tried = [self.thickest]
         while net_growth(tried[-1]) < 0 and tried[-1] > THINNEST * self.radius:
             tried.append(tried[-1] / 3)

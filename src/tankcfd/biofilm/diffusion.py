@@ -9,11 +9,11 @@ halved, each solution starting the next, until the extrapolated fluxes agree.
 import math
 from typing import NamedTuple
 
-from tankcfd.kinetics.calling import call_rates
 from tankcfd.numerics.arrays import Floats
+from tankcfd.numerics.intrinsics import call_address
 from tankcfd.numerics.jit import helper, kernel
 
-MAX_INTERVALS = 8192
+MAX_INTERVALS = 16384
 FULL_STEPS, MAX_ITERATIONS = 20, 1000
 WORK_ROWS = 11
 _DEPTH, _VOLUME, _LINK, _SS, _SO, _OS, _OO, _STEP_S, _STEP_O, _START_S, _START_O = range(WORK_ROWS)
@@ -114,6 +114,20 @@ def _active_depth(bulk: float, uptake: float, diffusivity: float, transfer: floa
     return min(thickness, min(math.sqrt(diffusivity * bulk / uptake), transfer * bulk / uptake))
 
 
+@helper
+def _hidden_front(rate: Floats, work: Floats, row: int, intervals: int, supply: float) -> float:
+    """A bound on the relative error from a front that is sharper than the mesh; `supply` is D times the bulk value.
+
+    Such a front sticks to the nearest node, so several meshes in a row can agree on the same wrong flux.
+    """
+    error = 0.0
+    for node in range(1, intervals):
+        if -rate[row, node - 1] > -16.0 * rate[row, node + 1]:
+            spacing = work[_DEPTH, node + 1] - work[_DEPTH, node]
+            error = max(error, -rate[row, node - 1] * spacing * spacing / (8.0 * supply))
+    return error
+
+
 @kernel
 def solve_films(
     problems: Floats, answers: Floats, medium: Medium, address: int, parameters: Floats, species: int,
@@ -129,7 +143,7 @@ def solve_films(
         bulk_s, bulk_o = problems[index, SUBSTRATE], problems[index, OXYGEN]
         thickness, density = problems[index, THICKNESS], problems[index, DENSITY]
         c[0, 0], c[1, 0], c[2, 0] = bulk_s, density, bulk_o
-        call_rates(address, (c, stride, 1, parameters, rate, jacobian, stride, 0))
+        call_address(address, (c, stride, 1, parameters, rate, jacobian, stride, 0))
         active = min(
             _active_depth(bulk_s, -rate[0, 0], medium.diffusivity_s, medium.transfer_s, thickness),
             _active_depth(bulk_o, -rate[2, 0], medium.diffusivity_o, medium.transfer_o, thickness),
@@ -152,7 +166,7 @@ def solve_films(
                     largest_change = 0.7
                     for node in range(intervals + 1):
                         c[0, node], c[2, node] = work[_START_S, node], work[_START_O, node]
-                call_rates(address, (c, stride, intervals + 1, parameters, rate, jacobian, stride, 1))
+                call_address(address, (c, stride, intervals + 1, parameters, rate, jacobian, stride, 1))
                 flux_s, flux_o, change = _newton_step(
                     medium, bulk_s, bulk_o, intervals, species, largest_change, c, rate, jacobian, work
                 )
@@ -162,8 +176,9 @@ def solve_films(
             finer_s, finer_o = flux_s + (flux_s - coarse_s) / 3.0, flux_o + (flux_o - coarse_o) / 3.0
             before = moved
             moved = abs(finer_s - best_s) / (abs(finer_s) + 1e-200) + abs(finer_o - best_o) / (abs(finer_o) + 1e-200)
-            # A sharp front converges by fits and starts, so one agreement may be luck.
-            error = max(moved, before / 32.0) + change * change
+            error = max(moved, before / 32.0) + change * change  # one agreement alone may be luck
+            error += _hidden_front(rate, work, 0, intervals, medium.diffusivity_s * bulk_s)
+            error += _hidden_front(rate, work, 2, intervals, medium.diffusivity_o * bulk_o)
             coarse_s, coarse_o, best_s, best_o = flux_s, flux_o, finer_s, finer_o
             if error <= medium.tolerance or intervals == MAX_INTERVALS:
                 break

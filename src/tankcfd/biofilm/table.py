@@ -11,7 +11,7 @@ from tankcfd.numerics.arrays import Floats
 
 TOLERANCE = 2e-3
 CHECKED_OXYGEN = 25.0
-"""In g/m³, about the most that air dissolves at a tank's floor. The table goes on beyond it, but is not refined there."""
+"""In g/m³, about the most that air dissolves at a tank's floor. The table is not refined beyond it."""
 SMALL_FLUX = 1e-2
 """Where a flux is below this share of the largest, its error is measured against that share."""
 MOST_INTERVALS = {1: 1024, 2: 256}
@@ -22,7 +22,7 @@ MOST_INTERVALS = {1: 1024, 2: 256}
 class FilmTable:
     values: Floats
     error: float
-    """The largest relative error midway between the nodes. It is above TOLERANCE only if the table is at its largest."""
+    """The largest relative error midway between the nodes. Only the largest table can be above TOLERANCE."""
 
 
 _tables: dict[str, FilmTable] = {}
@@ -104,7 +104,7 @@ class _Tabulator:
         fluxes, factors, _ = self.sample(knots / intervals)
         between = _basis(middles, intervals)
         coefficients = _fit(fluxes / factors)
-        fitted = np.tensordot(between, coefficients, 1)
+        fitted: Floats = np.tensordot(between, coefficients, 1)
         if self.solver.has_oxygen:
             coefficients = _fit(coefficients.swapaxes(0, 1)).swapaxes(0, 1)
             fitted = between @ np.tensordot(between, coefficients, 1)
@@ -117,7 +117,7 @@ class _Tabulator:
         return coefficients if self.solver.has_oxygen else coefficients[:, 0, 0], float(error)
 
     def sample(self, shares: Floats) -> tuple[Floats, Floats, Floats]:
-        """At these shares of each axis: the fluxes for growth and respiration (S, O2, 2), their factors of t, and O2."""
+        """At these shares of each axis: the growth and respiration fluxes (S, O2, 2), their factors of t, and O2."""
         t_s = np.clip(shares * self.last_t, 1e-9, 1 - 1e-5)
         t_o = np.clip(shares, 1e-9, 1 - 1e-5) if self.solver.has_oxygen else np.ones(1)
         substrate = np.expm1(-4 * np.log1p(-t_s)) / self.header[lookup.INVERSE_SCALE_S]
