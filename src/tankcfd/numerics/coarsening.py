@@ -111,6 +111,13 @@ class Coarsening:
         _add_to_parents(self.parent, totals, totals)
         return totals
 
+    def bodies(self) -> Integers:
+        """For each cell, a number from 1 that it shares with all the cells it is connected to; 0 if it is dry."""
+        node = self.parent_of_cell
+        for _ in self.levels[1:]:
+            node = self.parent[node]
+        return np.maximum(node.astype(np.int64) - self.levels[-1].nodes.start + 1, 0)
+
     def _in_downstream_order(self, graph: Graph, strength: Floats, flux: Floats) -> tuple[Graph, Integers, Integers]:
         total, net = np.zeros((2, len(graph.first)), np.float32)
         sum_edges(self.edge_of_face, strength.ravel(), flux.astype(np.float32).ravel(), total, net)

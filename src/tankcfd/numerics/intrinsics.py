@@ -3,7 +3,7 @@
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import typeof, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
@@ -45,3 +45,32 @@ def call_address(_context: Any, address: Any, arguments: Any) -> Any:
         builder.call(builder.inttoptr(values[0], function.as_pointer()), passed)
 
     return types.void(types.int64, arguments), generate
+
+
+@intrinsic
+def call_kernel(_context: Any, callee: Any, address: Any, arguments: Any) -> Any:
+    """Call a kernel at its `kernel_address` with a tuple of arguments. It must not raise.
+
+    A plain call would copy the callee in, and optimise it all over again at every level of callers.
+    """
+    plain = tuple(types.unliteral(kind) for kind in arguments)
+    callee.dispatcher.compile(plain)
+    compiled = callee.dispatcher.overloads[plain].signature
+    if len(callee.dispatcher.overloads) != 1:
+        raise TypeError(f"{callee} is called by address, so it must have one signature: {callee.dispatcher.signatures}")
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        function = context.call_conv.get_function_type(compiled.return_type, compiled.args)
+        pointer = builder.inttoptr(values[1], function.as_pointer())
+        passed = cgutils.unpack_tuple(builder, values[2])
+        return context.call_conv.call_function(builder, pointer, compiled.return_type, compiled.args, passed)[1]
+
+    return compiled.return_type(callee, types.int64, arguments), generate
+
+
+def kernel_address(callee: Any, *arguments: Any) -> int:
+    """Where the kernel's code for arguments like these is, for `call_kernel`."""
+    signature = tuple(typeof(argument) for argument in arguments)
+    callee.compile(signature)
+    result = callee.overloads[signature]
+    return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))

@@ -1,11 +1,11 @@
 """How many cores a job may use, and plain threads that share a range of cells between them."""
 
-import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import TypeVar
+
+from tankcfd.numerics.cgroups import cgroup_values
 
 Result = TypeVar("Result")
 Item = TypeVar("Item")
@@ -14,34 +14,11 @@ Item = TypeVar("Item")
 SMALLEST_SHARE = 40_000
 
 
-def _cgroup_quota(root: Path = Path("/sys/fs/cgroup"), membership: Path = Path("/proc/self/cgroup")) -> float:
-    """The tightest CPU quota, in cores, on this process's control group and those above it."""
-    try:
-        entries = [line.split(":", 2) for line in membership.read_text().splitlines()]
-    except OSError:
-        return math.inf
-    quota = math.inf
-    for _, controllers, path in entries:
-        if controllers and "cpu" not in controllers.split(","):
-            continue
-        group = Path(path.lstrip("/"))
-        names = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)
-        for folder in (group, *group.parents):
-            try:
-                allowed, period = " ".join((root / controllers / folder / name).read_text() for name in names).split()
-                if int(allowed) > 0:
-                    quota = min(quota, int(allowed) / int(period))
-            except (OSError, ValueError):  # no such file, or "max"
-                continue
-    return quota
-
-
 def available_cores() -> int:
     """The fewest cores that affinity, the cgroup quota, SLURM_CPUS_PER_TASK and OMP_NUM_THREADS allow."""
-    limits = [
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
-        _cgroup_quota(),
-    ]
+    limits: list[float] = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    quotas = cgroup_values("cpu", ("cpu.max",), ("cpu.cfs_quota_us", "cpu.cfs_period_us"))
+    limits += [allowed / period for allowed, period in quotas]
     for name in ("SLURM_CPUS_PER_TASK", "OMP_NUM_THREADS"):
         first = os.environ.get(name, "").split(",")[0].strip()
         if first.isdecimal() and int(first) > 0:

@@ -1,0 +1,67 @@
+"""What a plant's data say about each species before anything is solved: its bounds, and its typical size."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tankcfd.equipment.exchange import SETPOINT
+from tankcfd.equipment.items import Item
+from tankcfd.kinetics.compiled import CompiledKinetics
+from tankcfd.numerics.arrays import Floats
+from tankcfd.simulation.network import Network
+
+
+class Limits(NamedTuple):
+    lower: Floats
+    upper: Floats
+    typical: Floats
+    """Always positive."""
+    fed: Floats
+    """Whether any feed, load or aerator ever brings the species."""
+    made: Floats
+    """Whether the kinetics can raise it."""
+
+
+def _directions(kinetics: CompiledKinetics) -> tuple[Floats, Floats]:
+    """Whether any process can raise each species, and whether any can lower it, judged over ten decades of states."""
+    # Multiples of irrational numbers spread evenly, and need no random generator to be imported.
+    steps = np.sqrt(2) * np.pi ** (1 + np.arange(len(kinetics.species)) / 7) % 1
+    with np.errstate(all="ignore"):
+        rates = kinetics.process_rates(10.0 ** (10 * (np.outer(steps, np.arange(400)) % 1) - 5))
+    forward, backward = ~(rates <= 0).all(axis=1)[:, None], ~(rates >= 0).all(axis=1)[:, None]
+    makes, takes = kinetics.stoichiometry > 0, kinetics.stoichiometry < 0
+    return (forward & makes | backward & takes).any(axis=0), (forward & takes | backward & makes).any(axis=0)
+
+
+def species_limits(
+    network: Network, kinetics: CompiledKinetics, items: Sequence[Item], lowest: Floats, highest: Floats
+) -> Limits:
+    """`lowest` and `highest` are the initial state's extremes."""
+    made, taken = _directions(kinetics)
+    lower, upper, fed = lowest.copy(), highest.copy(), np.zeros(len(lowest), bool)
+    rises, falls = made.copy(), taken.copy()
+    for stream in network.sheet.streams[: network.sheet.feeds]:
+        for s, name in enumerate(kinetics.species):
+            values = stream.concentration[name].values if name in stream.concentration else np.zeros(1)
+            fed[s] |= values.max() > 0
+            if stream.wet and network.moves[s]:
+                lower[s], upper[s] = min(lower[s], values.min()), max(upper[s], values.max())
+            elif values.max() > 0:
+                rises[s] = True
+    for item in items:
+        if item.setting is None:
+            falls[[item.species, item.species if item.oxygen < 0 else item.oxygen]] = True
+        else:
+            level = item.setting.values.max() if item.kind == SETPOINT else item.saturation
+            lower[item.species] = min(lower[item.species], level)
+            upper[item.species], fed[item.species] = max(upper[item.species], level), True
+            rises[item.species] |= item.bubbles is not None
+            falls[item.species] |= item.bubbles is not None
+    if network.settlers:
+        rises |= network.particulate
+        falls |= network.particulate
+    typical = np.maximum(upper, -lower)
+    typical[typical == 0] = 1e-3 * (typical.max() or 1.0)
+    lower = np.where(falls, np.minimum(lower, 0.0), lower)
+    return Limits(np.where(kinetics.stays_positive, lower, -np.inf), np.where(rises, np.inf, upper), typical, fed, made)

@@ -1,0 +1,55 @@
+"""A case's simulation, as a stream of events. Compiled code is loaded only when the events are asked for."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tankcfd.case.case import Case
+from tankcfd.numerics.arrays import Floats
+from tankcfd.simulation.columns import series_columns, units_of
+from tankcfd.simulation.events import Event
+from tankcfd.simulation.survey import survey
+
+if TYPE_CHECKING:
+    from tankcfd.simulation.running import Run
+
+
+class Simulation:
+    def __init__(
+        self,
+        case: Case,
+        threads: int = 1,
+        start: Mapping[str, Mapping[str, Floats]] | None = None,
+        snapshot: Mapping[str, np.ndarray] | None = None,
+        *,
+        quiet: bool = False,
+    ) -> None:
+        """`start` is an earlier run's last frame; `snapshot` resumes this one. `quiet` leaves out frames and samples."""
+        if case.kinetics is None:
+            raise case.error((), "the case has no `kinetics`", "add one, such as `kinetics: {model: monod, ...}`")
+        if not case.time.given:
+            raise case.error((), "the case has no `time`", "add `time: {end: 24 h}` or `time: steady`")
+        self._survey = survey(case)
+        self.grids = self._survey.grids
+        self.columns = series_columns(self._survey.sheet, case.kinetics.model)
+        self.units = units_of(case.kinetics.model)
+        self._options = threads, start, snapshot, quiet
+        self._run: Run | None = None
+
+    def events(self) -> Iterator[Event]:
+        """Does all the work. The last frame is the final state."""
+        from tankcfd.simulation.running import Run
+
+        self._run = Run(self._survey, *self._options)
+        yield from self._run.events()
+
+    def snapshot(self) -> dict[str, np.ndarray]:
+        """Just after a resumable `Progress`, or after the end."""
+        assert self._run is not None
+        return self._run.snapshot()
+
+    def summary(self) -> dict[str, Any]:
+        """After the end."""
+        assert self._run is not None
+        return self._run.summary

@@ -1,0 +1,133 @@
+"""One tank's part in an implicit step: its residual, and an approximate inverse of its Jacobian."""
+
+import functools
+
+import numpy as np
+
+from tankcfd.flow.faces import FaceFlow
+from tankcfd.numerics.arrays import Floats, Integers
+from tankcfd.simulation.field_sums import SHAPE_RESPONSE, add_shaped, weigh
+from tankcfd.simulation.tank import NO_JACOBIAN, PlantTank
+from tankcfd.transport.operator import Transport, coarsening_for, diffusive_conductance
+from tankcfd.transport.ports import Ports, drain, pour, sample
+
+LEAST_SHAPE = 1e-6
+"""Of a species' floor: what a correction in proportion to the concentration takes an empty cell to hold."""
+_NO_SLOPES = np.empty(0, np.float32)
+
+
+def _runs(compartment: Integers) -> tuple[Integers, Integers]:
+    """Where each stretch of cells in one body of water starts, and its body. Solids join the stretch before them."""
+    if compartment.max() == 0:
+        return np.array([0, len(compartment)]), np.zeros(1, np.int64)
+    wet = np.flatnonzero(compartment >= 0)
+    firsts = wet[np.flatnonzero(np.diff(compartment[wet], prepend=-1))]
+    return np.concatenate([[0], firsts[1:], [len(compartment)]]), compartment[firsts].astype(np.int64)
+
+
+class TankEquations:
+    def __init__(self, tank: PlantTank, moves: Floats, inputs: Floats) -> None:
+        """`inputs` are typical ones."""
+        self.tank, self._moves = tank, moves
+        grid, hydraulics, diffusivity = tank.grid, tank.hydraulics, tank.parts.diffusivity
+        assert hydraulics is not None
+        self._hydraulics = hydraulics
+        conductance = diffusive_conductance(grid, hydraulics.geometric, diffusivity, hydraulics.eddy_diffusivity)
+        is_even = hydraulics.eddy_diffusivity is None and len({diffusivity[axis] for axis in grid.axes}) <= 1
+        even = hydraulics.coarsening if is_even else None
+        coarsening = coarsening_for(grid, hydraulics.geometric, conductance, hydraulics.flow.base.flux, even)
+        limited = tank.sheet.case.numerics.advection == "limited"
+        self._transport = Transport(grid, conductance, coarsening, moves, limited, tank.team)
+        self.runs = _runs(grid.compartment)
+        self.jacobian = np.zeros((grid.size, len(moves) ** 2), np.float32)
+        self.reacting: Floats | None = None
+        """In place of the tank's own."""
+        self.floor = np.ones(len(moves))
+        """For each species, the concentration below which errors count as absolute."""
+        self._linearised_flow: FaceFlow | None = None
+        self._shift: float | None = None
+
+        outflows = tank.outflows(inputs)
+        pairs, self._pair_of_entry = np.unique(
+            outflows.rows * grid.compartments + grid.compartment[outflows.cells], return_inverse=True
+        )
+        self.pair_outlet, self.pair_body = np.divmod(pairs, grid.compartments)
+        """A pair is the part of an outlet that lies in one body of water."""
+
+    def set_residual(
+        self,
+        inputs: Floats,
+        loads: Floats,
+        base: Floats,
+        shift: float,
+        state: Floats,
+        residual: Floats,
+        linearise: bool,
+    ) -> tuple[Floats, Floats]:
+        """Set the tank's part of `residual` to its net gain in g/s, less storage. Returns the `local_gain` totals."""
+        tank, flow = self.tank, self._hydraulics.at(inputs)
+        c, gain = tank.field(state), tank.field(residual)
+        jacobian = self.jacobian if linearise else NO_JACOBIAN
+        totals = tank.local_gain(inputs, c, gain, tank.field(base), shift, jacobian, self.reacting)
+        self._transport.add_gain(flow.flux, c, gain)
+        pour(*tank.inflows, loads, gain)
+        drain(*tank.outflows(inputs), inputs[tank.outlets], self._moves, c, gain)
+        if linearise:
+            self._transport.multigrid.set_jacobian(self.jacobian)
+            self._shift = None
+        return totals
+
+    def follow_flow(self, inputs: Floats) -> None:
+        """Set the preconditioner to the flow at these inputs."""
+        flow = self._hydraulics.at(inputs)
+        if flow is not self._linearised_flow:
+            cells, rows, shares = self.tank.outflows(inputs)
+            escape = np.bincount(cells, shares * inputs[self.tank.outlets][rows], self.tank.grid.size)
+            self._transport.linearise(flow.flux, escape)
+            self._linearised_flow, self._shift = flow, None
+
+    def precondition(self, shift: float, residual: Floats, update: Floats) -> None:
+        if shift != self._shift:
+            self._transport.multigrid.set_cells(shift)
+            self._shift = shift
+        self._transport.multigrid.cycle(self.tank.field(residual), self.tank.field(update))
+
+    def sums(self, state: Floats, update: Floats, residual: Floats, responses: bool) -> Floats:
+        """As `weigh` gives them; those of the Jacobian only with `responses`."""
+        tank, species = self.tank, len(self._moves)
+        fields = tank.field(state), tank.field(update), tank.field(residual)
+        jacobian = self.jacobian.ravel() if responses else _NO_SLOPES
+
+        def part(low: int, high: int) -> Floats:
+            sums = np.zeros((tank.grid.compartments, SHAPE_RESPONSE + species, species))
+            weigh(low, high, *self.runs, tank.grid.volume, self.floor, *fields, jacobian, LEAST_SHAPE, sums)
+            return sums
+
+        return functools.reduce(np.add, tank.team.split(part, tank.grid.size))
+
+    def at_pairs(self, inputs: Floats, vector: Floats, as_shape: bool = False) -> Floats:
+        """(pairs, species): each pair's part in its outlet's concentration, of `vector` or of its shape."""
+        cells, _, shares = self.tank.outflows(inputs)
+        pairs = len(self.pair_body)
+        parts = sample(Ports(cells, self._pair_of_entry, shares), self.tank.field(vector), pairs, as_shape)
+        if as_shape:
+            parts += np.bincount(self._pair_of_entry, shares, pairs)[:, None] * (LEAST_SHAPE * self.floor)
+        return parts * self._moves
+
+    def add_shaped(self, state: Floats, amounts: Floats, update: Floats, apply: bool) -> None:
+        tank = self.tank
+        arrays = LEAST_SHAPE * self.floor, tank.field(state), amounts, tank.field(update)
+        tank.team.split(add_shaped, tank.grid.size, *self.runs, tank.grid.volume, *arrays, apply)
+
+    def supply_response(self, state: Floats, amounts: Floats, update: Floats) -> list[float]:
+        """How each item's oxygen supply answers to `update` plus the shaped `amounts`."""
+        tank, responses = self.tank, []
+        for n, item in enumerate(tank.items):
+            response = 0.0
+            if item.setting is not None:
+                shape = np.abs(tank.field(state)[item.species, item.cells]) + LEAST_SHAPE * self.floor[item.species]
+                amount = amounts[tank.grid.compartment[item.cells], item.species]
+                change = tank.field(update)[item.species, item.cells] + amount * shape
+                response = float(tank.exchangers.slope[tank.entries(n)] @ change)
+            responses.append(response)
+        return responses

@@ -1,0 +1,58 @@
+"""Where streams meet a grid: each entry is a cell, the number of a stream, and the cell's share of it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from tankcfd.numerics.arrays import Floats, Integers
+from tankcfd.numerics.jit import ordered_kernel
+
+
+class Ports(NamedTuple):
+    cells: Integers
+    rows: Integers
+    shares: Floats
+
+
+def join_ports(parts: Iterable[tuple[Integers, int, Floats]]) -> Ports:
+    """From the (cells, row, shares) of each port."""
+    listed = [(np.empty(0, np.int64), 0, np.empty(0)), *parts]
+    return Ports(
+        np.concatenate([cells for cells, _, _ in listed]).astype(np.int64),
+        np.concatenate([np.full(len(cells), row, np.int64) for cells, row, _ in listed]),
+        np.concatenate([shares for _, _, shares in listed]),
+    )
+
+
+@ordered_kernel
+def _sample(cells: Integers, rows: Integers, shares: Floats, field: Floats, magnitude: bool, means: Floats) -> None:
+    for k in range(len(cells)):
+        for s in range(len(field)):
+            value = field[s, cells[k]]
+            means[rows[k], s] += shares[k] * (abs(value) if magnitude else value)
+
+
+def sample(ports: Ports, field: Floats, rows: int, magnitude: bool = False) -> Floats:
+    """(rows, species): each row's weighted sum of `field` (species, cells), or of its magnitude."""
+    means = np.zeros((rows, len(field)))
+    _sample(*ports, field, magnitude, means)
+    return means
+
+
+@ordered_kernel
+def pour(cells: Integers, rows: Integers, shares: Floats, loads: Floats, gain: Floats) -> None:
+    """Share the streams' `loads` (streams, species) in g/s out over `gain` (species, cells)."""
+    for k in range(len(cells)):
+        for s in range(len(gain)):
+            gain[s, cells[k]] += shares[k] * loads[rows[k], s]
+
+
+@ordered_kernel
+def drain(
+    cells: Integers, rows: Integers, shares: Floats, flows: Floats, moves: Floats, concentration: Floats, gain: Floats
+) -> None:
+    """Water leaves at each row's `flows` in m³/s with its cell's concentration; where it turns back in, it brings that."""
+    for k in range(len(cells)):
+        for s in range(len(moves)):
+            gain[s, cells[k]] -= moves[s] * shares[k] * flows[rows[k]] * concentration[s, cells[k]]
