@@ -1,0 +1,117 @@
+"""A tank's steady turbulent flow."""
+
+import contextlib
+import math
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from tankcfd.case.case import Case
+from tankcfd.case.parts import AXES
+from tankcfd.errors import RunError
+from tankcfd.flow.faces import FaceFlow
+from tankcfd.flow.gas import Gas
+from tankcfd.flow.turbulent.buoyancy import SCHMIDT
+from tankcfd.flow.turbulent.coarse import coarser_problems, start_from
+from tankcfd.flow.turbulent.iteration import Iteration
+from tankcfd.flow.turbulent.problem import Problem, pose
+from tankcfd.flow.turbulent.settling import TOLERANCE, Settling
+from tankcfd.geometry.grid import Grid
+from tankcfd.numerics.arrays import Floats
+from tankcfd.numerics.threads import Team
+
+_ROUGH_TOLERANCE = 3e-4
+_FIRST_RESIDUAL = 1e-2
+"""Where the progress bar starts."""
+
+
+@dataclass(frozen=True, eq=False)
+class TurbulentFlow:
+    faces: FaceFlow
+    """A free outlet's flux is negative on faces where water turns back in."""
+    eddy_diffusivity: Floats
+    """(cells,) m²/s, from eddies and bubbles."""
+    fields: Mapping[str, tuple[Floats, str]]
+    """Values (cells,) and their unit, by name."""
+    gas: Gas
+    warnings: list[str]
+    iterations: int
+    """On the tank's own grid."""
+
+
+def solve_turbulent(
+    case: Case, tank_name: str, grid: Grid, start: FaceFlow, team: Team
+) -> Generator[tuple[float, str], None, TurbulentFlow]:
+    """`start` is the potential flow of the mean feeds. Yields the fraction done and a line on the residual."""
+    if len(grid.axes) < 2:
+        raise case.error(
+            ("tanks", tank_name, "hydraulics"),
+            "turbulent flow needs more than one cell along at least two axes",
+            "use a profile, plan, section or 3D grid with smaller cells, or potential flow",
+        )
+    problem = pose(case, tank_name, grid, start)
+    warnings = _lost_thrusts(case, tank_name, grid)
+    if problem.power() == 0:
+        still = np.zeros(grid.size)
+        return _result(problem, start, still, (still, still, still), warnings, 0)
+
+    coarse, done = None, 0.0
+    for rough in coarser_problems(case, tank_name, problem):
+        flow = _started(rough, coarse, team)
+        coarse = None
+        with contextlib.suppress(RunError):  # the next grid can start without it
+            for residual in Settling(flow).settle(_ROUGH_TOLERANCE, rough=True):
+                yield done, f"coarse grid, residual {residual:.1e}"
+            coarse = flow
+    flow = _started(problem, coarse, team)
+    del coarse
+    settling = Settling(flow)
+    for residual in settling.settle():
+        closeness = math.log(_FIRST_RESIDUAL / max(residual, TOLERANCE)) / math.log(_FIRST_RESIDUAL / TOLERANCE)
+        done = max(done, closeness)
+        yield done, f"residual {residual:.1e}"
+    if settling.swing is not None:
+        where = f' in tank "{tank_name}"' if case.is_plant else ""
+        warnings.append(
+            f"the turbulent flow{where} does not settle (its residual levels off at {settling.residual:.0e}), so it "
+            f"was averaged; its velocity swings by {100 * settling.swing:.2g} % about the mean"
+        )
+    mesh = flow.mesh
+    stirring, k, epsilon, eddy = (
+        mesh.unpadded(values * mesh.wet) for values in (flow.stirring, flow.k, flow.epsilon, flow.eddy_viscosity)
+    )
+    return _result(problem, flow.conserving_flow(), stirring / SCHMIDT, (k, epsilon, eddy), warnings, flow.count)
+
+
+def _started(problem: Problem, coarse: Iteration | None, team: Team) -> Iteration:
+    flow = Iteration(problem, team)
+    if coarse:
+        start_from(coarse, flow)
+    return flow
+
+
+def _lost_thrusts(case: Case, tank_name: str, grid: Grid) -> list[str]:
+    return [
+        f'mixer "{case.label(tank_name, name)}" pushes along {AXES[axis]}, which the grid leaves out, '
+        "so that part of its thrust moves no water"
+        for name, mixer in case.tanks[tank_name].mixers.items()
+        for axis in range(3)
+        if mixer.thrust[axis] and axis not in grid.axes
+    ]
+
+
+def _result(
+    problem: Problem,
+    faces: FaceFlow,
+    diffusivity: Floats,
+    turbulence: tuple[Floats, Floats, Floats],
+    warnings: list[str],
+    iterations: int,
+) -> TurbulentFlow:
+    outflow = np.zeros(problem.grid.size)
+    for name, opening in problem.grid.outlets.items():
+        outflow[opening.cells] += np.maximum(faces.outlets[name], 0)
+    k, epsilon, eddy = turbulence
+    fields = {"k": (k, "m2/s2"), "epsilon": (epsilon, "m2/s3"), "eddy_viscosity": (eddy, "m2/s")}
+    return TurbulentFlow(faces, diffusivity, fields, Gas(faces.flux, outflow, diffusivity), warnings, iterations)
