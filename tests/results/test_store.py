@@ -7,6 +7,7 @@ import sys
 import h5py
 import numpy as np
 import pytest
+import scripted
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scripted import Scripted, make_case, record
@@ -100,6 +101,14 @@ assert results.field({"БПК"!a}, tank=results.tanks[1]).shape == (8, 4, 4)
     folder = tmp_path / os.fsdecode("вихід é".encode())
     assert (folder / os.fsdecode("стоки.csv".encode())).read_bytes() == b"1"
     assert "БПК" in (folder / "series.csv").read_text(encoding="utf-8")
+
+
+def test_a_cache_that_cannot_be_written_is_noted_in_the_summary(tmp_path):
+    (tmp_path / "file").touch()
+    places = {"TANKCFD_CACHE_DIR": str(tmp_path / "file/cache"), "TMPDIR": str(tmp_path)}
+    subprocess.run([sys.executable, scripted.__file__, tmp_path / "out"], env=os.environ | places, check=True)
+    (warning,) = tankcfd.open_results(tmp_path / "out").summary["warnings"]
+    assert "TANKCFD_CACHE_DIR" in warning
 
 
 @pytest.mark.parametrize(

@@ -160,6 +160,8 @@ class Recording:
                         raise Stopped(self._stop.number)
 
     def _add_frame(self, frame: Frame, fields: Mapping[str, Mapping[str, Field]]) -> None:
+        if self._writer.times[-1:] == [frame.time]:  # resumed from the checkpoint at the very end
+            return
         if fields:
             tanks = {tank: {**own, **fields.get(tank, {})} for tank, own in frame.tanks.items()}
             frame = dataclasses.replace(frame, tanks=tanks)

@@ -68,7 +68,7 @@ def usable_threads(asked: int | None, warn: Callable[[str], None]) -> int:
 
 
 def make_simulation(
-    case: Case, threads: int, warn: Callable[[str], None], snapshot: dict[str, Array] | None = None
+    case: Case, threads: int, warn: Callable[[str], None], snapshot: dict[str, Array] | None = None, quiet: bool = False
 ) -> "Simulation":
     """The simulation of a case, with the results that `time.start` names read in."""
     start = None
@@ -80,7 +80,7 @@ def make_simulation(
             warn(text)
     from tankcfd.simulation.simulation import Simulation
 
-    return Simulation(case, threads=threads, start=start, snapshot=snapshot)
+    return Simulation(case, threads=threads, start=start, snapshot=snapshot, quiet=quiet)
 
 
 def run_case(
@@ -104,11 +104,11 @@ def run_case(
 
 
 def summarise(case: Case, *, threads: int = 1, watch: Watcher = ignore) -> dict[str, Any]:
-    """The summary of a run that writes no file. Set `output.fields` false to spare it the frames too."""
+    """The summary of a run that writes no file."""
     if case.filter:
         return complete_summary(_solve_filter(case)[0], case.warnings)
     notices = list(case.warnings)
-    simulation = make_simulation(case, threads, notices.append)
+    simulation = make_simulation(case, threads, notices.append, quiet=True)
     for event in simulation.events():
         if isinstance(event, Progress | Notice):
             watch(event)
