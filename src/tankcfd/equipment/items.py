@@ -34,6 +34,7 @@ class Item:
     bubbles: "Bubbles | None" = None
     constants: tuple[float, float] = (0.0, 1.0)
     table: Floats = field(default_factory=lambda: np.empty(0))
+    warnings: tuple[str, ...] = ()
 
 
 def tank_items(case: Case, name: str, grid: Grid, gas: "Gas | None") -> list[Item]:
@@ -61,7 +62,17 @@ def _aerator(case: Case, name: str, aerator: Aerator, grid: Grid, oxygen: int, b
         cells = np.flatnonzero(bubbles.kla)
         weight = bubbles.kla[cells] * grid.volume[cells] / (bubbles.mean_air or 1.0)
         highest = float(bubbles.saturation(np.zeros(grid.size)).max())
-        return Item(name, TRANSFER, oxygen, cells, weight, setting=aerator.air, saturation=highest, bubbles=bubbles)
+        return Item(
+            name,
+            TRANSFER,
+            oxygen,
+            cells,
+            weight,
+            setting=aerator.air,
+            saturation=highest,
+            bubbles=bubbles,
+            warnings=bubbles.warnings,
+        )
     level = saturation(case.temperature) if aerator.saturation is None else aerator.saturation
     kind, setting = (SETPOINT, aerator.setpoint) if aerator.setpoint else (TRANSFER, aerator.kla)
     return Item(name, kind, oxygen, zone.cells, zone.weight, setting=setting, saturation=level)
@@ -73,12 +84,16 @@ def _carriers(case: Case, name: str, carriers: Carriers, zone: Zone, number: Map
     )
     if law := carriers.flux:
         return Item(name, POWER_LAW, number[law.species], zone.cells, area, constants=(law.k, law.order))
-    from tankcfd.biofilm.table import tabulate_film
+    from tankcfd.biofilm.table import TOLERANCE, tabulate_film
 
     assert carriers.film is not None
     breathes = oxygen if carriers.film.model == "monod_oxygen" else -1
-    table = tabulate_film(carriers.film, case.temperature).values
-    return Item(name, FILM, number[carriers.film.species], zone.cells, area, breathes, table=table)
+    table = tabulate_film(carriers.film, case.temperature)
+    rough = f'the fluxes into the film of "{name}" are tabulated only to {100 * table.error:.1f} %'
+    warnings = (rough,) if table.error > TOLERANCE else ()
+    return Item(
+        name, FILM, number[carriers.film.species], zone.cells, area, breathes, table=table.values, warnings=warnings
+    )
 
 
 def exchangers(items: Sequence[Item], first_setting: int, first_cells: Sequence[int] | None = None) -> Exchangers:

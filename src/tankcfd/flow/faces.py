@@ -8,6 +8,9 @@ import numpy as np
 from tankcfd.geometry.grid import Grid, Opening
 from tankcfd.numerics.arrays import Floats
 
+SETTLING_SPEED = 0.1
+"""m/s. Sludge settles where the water over the floor is slower."""
+
 
 @dataclass(frozen=True, eq=False)
 class FaceFlow:
@@ -59,3 +62,13 @@ def cell_velocity(grid: Grid, flow: FaceFlow) -> Floats:
 def mean_speed(grid: Grid, velocity: Floats) -> float:
     """Weighted by volume."""
     return float(np.sqrt(np.einsum("ai,ai->i", velocity, velocity)) @ grid.volume / grid.volume.sum())
+
+
+def slow_floor_share(grid: Grid, velocity: Floats) -> float:
+    """The share of the floor, the tops of obstacles included, over which the water is slower than SETTLING_SPEED."""
+    wet = (grid.volume > 0).reshape(grid.shape)
+    on_floor = wet.copy()
+    on_floor[:, :, 1:] &= ~wet[:, :, :-1]
+    area = (grid.volume.reshape(grid.shape) / grid.widths(2))[on_floor]
+    speed = np.linalg.norm(velocity[:, on_floor.ravel()], axis=0)
+    return float(area[speed < SETTLING_SPEED].sum() / area.sum())

@@ -18,10 +18,8 @@ MOST_BALANCE_ERROR = 1e-6
 
 def about_set_up(plant: Plant) -> Iterator[Caution]:
     for tank in plant.tanks:
-        blown = [item.bubbles for item in tank.items if item.bubbles]
-        for text in (text for bubbles in blown for text in bubbles.warnings):
-            yield text, text
-        if blown and tank.parts.axes and tank.parts.hydraulics == "potential":
+        yield from ((text, text) for item in tank.items for text in item.warnings)
+        if any(item.bubbles for item in tank.items) and tank.parts.axes and tank.parts.hydraulics == "potential":
             text = f'in potential flow the air in "{tank.name}" moves no water; `hydraulics: turbulent` lets it'
             yield text, text
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tankcfd.equipment.exchange import SETPOINT
-from tankcfd.flow.faces import mean_speed
+from tankcfd.flow.faces import mean_speed, slow_floor_share
 from tankcfd.numerics.arrays import Floats
 from tankcfd.simulation.balance import entering_and_leaving, mass_balance
 from tankcfd.simulation.columns import series_columns, units_of
@@ -69,8 +69,6 @@ def _tank(plant: Plant, tank: PlantTank, state: Floats, inputs: Floats, made: Fl
     if "hold_up" in fields:
         figures["hold_up"] = float(fields["hold_up"].values @ tank.grid.volume / tank.volume)
     if tank.parts.hydraulics == "turbulent":
-        from tankcfd.flow.turbulent.floor import slow_floor_share
-
         figures["slow_floor"] = slow_floor_share(tank.grid, fields["velocity"].values)
     return figures
 

@@ -1,11 +1,12 @@
 """Solves the flow in each tank of a plant, in an order that lets each know its feeds."""
 
-from collections.abc import Generator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Generator, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tankcfd.case.case import Case
 from tankcfd.flow.faces import FaceFlow
 from tankcfd.flow.potential import PotentialFlow
 from tankcfd.flow.superposed import SuperposedFlow
@@ -13,8 +14,9 @@ from tankcfd.geometry.grid import Grid
 from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.coarsening import Coarsening
 from tankcfd.numerics.threads import Team
-from tankcfd.simulation.events import Field, Notice, Progress
-from tankcfd.simulation.streams import FlowSheet
+from tankcfd.simulation.events import Field, Progress
+from tankcfd.simulation.flow_cache import FlowCache, flow_key
+from tankcfd.simulation.streams import FlowSheet, Port
 from tankcfd.simulation.survey import needs_flow_to_split
 
 if TYPE_CHECKING:
@@ -27,12 +29,13 @@ _STRAY = 0.5
 @dataclass(eq=False)
 class Hydraulics:
     flow: SuperposedFlow
-    varying: list[int]
-    """The streams whose flows `flow.at` takes."""
     geometric: Floats
     """Open area over distance, for each face."""
     coarsening: Coarsening
     iterations: int
+    varying: list[int] = field(default_factory=list)
+    """The streams whose flows `flow.at` takes."""
+    warnings: list[str] = field(default_factory=list)
     eddy_diffusivity: Floats | None = None
     gas: "Gas | None" = None
     fields: dict[str, Field] = field(default_factory=dict)
@@ -41,71 +44,77 @@ class Hydraulics:
         return self.flow.at(inputs[self.varying])
 
 
-Solving = Generator[Progress | Notice, None, Hydraulics]
-
-
 def solve_hydraulics(
-    sheet: FlowSheet, grids: Mapping[str, Grid], team: Team
-) -> Generator[Progress | Notice, None, dict[str, Hydraulics]]:
+    sheet: FlowSheet, grids: Mapping[str, Grid], team: Team, cache: FlowCache
+) -> Generator[Progress, None, dict[str, Hydraulics]]:
     """Also tells the sheet how free outlets share their tank's water."""
-    solved = {}
+    solved: dict[str, Hydraulics] = {}
     for name in sorted(grids, key=lambda name: not needs_flow_to_split(sheet, name)):
         yield Progress("flow", len(solved) / len(grids))
-        solved[name] = yield from _solve_tank(sheet, name, grids[name], team)
+        drivers, splits = sheet.drivers(name), needs_flow_to_split(sheet, name)
+        changing = [not schedule.is_constant for schedule in sheet.schedules]
+        varies = (sheet.flow_matrix()[:, :-1][:, changing] != 0).any(axis=1)
+        # While splits are being found, no flow from a free outlet is known for certain.
+        varying = {port: k for port, k in drivers.items() if varies[k] or (splits and sheet.streams[k].flow is None)}
+        means = sheet.mean_flows()
+        rates = {port: float(means[k]) for port, k in drivers.items()}
+        key = flow_key(sheet.case, name), tuple(rates.items()), tuple(varying)
+        if (found := cache.get(name, key)) is None:
+            found = yield from _solve_tank(sheet.case, name, grids[name], team, rates, list(varying))
+            cache.put(name, key, found)
+        solved[name] = replace(found, varying=list(varying.values()))
+        if splits:
+            _share_outlets(sheet, name, solved[name])
+        if sheet.case.tanks[name].hydraulics == "turbulent":
+            solved[name].warnings = [*found.warnings, *_straying(sheet, name, solved[name].varying)]
     return solved
 
 
-def _solve_tank(sheet: FlowSheet, name: str, grid: Grid, team: Team) -> Solving:
-    tank, drivers, splits = sheet.case.tanks[name], sheet.drivers(name), needs_flow_to_split(sheet, name)
-    changing = [not schedule.is_constant for schedule in sheet.schedules]
-    varies = (sheet.flow_matrix()[:, :-1][:, changing] != 0).any(axis=1)
-    # While splits are being found, no flow from a free outlet is known for certain.
-    varying = {port: k for port, k in drivers.items() if varies[k] or (splits and sheet.streams[k].flow is None)}
-    means = sheet.mean_flows()
-    potential = PotentialFlow(tank, grid, team)
-    flow = SuperposedFlow(potential, {port: means[k] for port, k in drivers.items()}, list(varying))
-    hydraulics = Hydraulics(
-        flow, list(varying.values()), potential.conductance, potential.coarsening, potential.iterations
-    )
-    if tank.hydraulics == "turbulent":
-        yield from _make_turbulent(sheet, name, grid, team, hydraulics)
-    for stream in sheet.free_outlets(name) if splits else ():
+def _solve_tank(
+    case: Case, name: str, grid: Grid, team: Team, rates: Mapping[Port, float], varying: list[Port]
+) -> Generator[Progress, None, Hydraulics]:
+    potential = PotentialFlow(case.tanks[name], grid, team)
+    flow = SuperposedFlow(potential, rates, varying)
+    hydraulics = Hydraulics(flow, potential.conductance, potential.coarsening, potential.iterations)
+    if case.tanks[name].hydraulics == "potential":
+        return hydraulics
+    from tankcfd.flow.turbulent.solve import solve_turbulent  # only turbulent cases load and compile it
+
+    solver = solve_turbulent(case, name, grid, flow.base, team)
+    try:
+        while True:
+            yield Progress("turbulent flow", *next(solver))
+    except StopIteration as finished:
+        turbulent = finished.value
+    flow.base, hydraulics.iterations, hydraulics.warnings = turbulent.faces, turbulent.iterations, turbulent.warnings
+    hydraulics.eddy_diffusivity, hydraulics.gas = turbulent.eddy_diffusivity, turbulent.gas
+    hydraulics.fields = {key: Field(*values) for key, values in turbulent.fields.items()}
+    return hydraulics
+
+
+def _share_outlets(sheet: FlowSheet, name: str, hydraulics: Hydraulics) -> None:
+    flow = hydraulics.flow
+    for stream in sheet.free_outlets(name):
         outlet = sheet.streams[stream].outlet or ""
         slopes = np.array([unit.outlets[outlet].sum() for unit in flow.units])
         by_stream: dict[int, float] = {}
         for k, slope in zip(hydraulics.varying, slopes, strict=True):
             by_stream[k] = by_stream.get(k, 0.0) + slope
         sheet.set_share(stream, by_stream, float(flow.base.outlets[outlet].sum() - slopes @ flow.base_rates))
-    return hydraulics
 
 
-def _make_turbulent(
-    sheet: FlowSheet, name: str, grid: Grid, team: Team, hydraulics: Hydraulics
-) -> Generator[Progress | Notice, None, None]:
-    from tankcfd.flow.turbulent.solve import solve_turbulent  # only turbulent cases load and compile it
-
-    solver = solve_turbulent(sheet.case, name, grid, hydraulics.flow.base, team)
-    try:
-        while True:
-            yield Progress("turbulent flow", *next(solver))
-    except StopIteration as finished:
-        turbulent = finished.value
-    hydraulics.flow.base, hydraulics.iterations = turbulent.faces, turbulent.iterations
-    hydraulics.eddy_diffusivity, hydraulics.gas = turbulent.eddy_diffusivity, turbulent.gas
-    hydraulics.fields = {key: Field(*values) for key, values in turbulent.fields.items()}
-    for text in turbulent.warnings:
-        yield Notice(text)
-
-    matrix = sheet.flow_matrix()[hydraulics.varying, :-1]
-    swings = np.array([[item.values.min(), item.values.max()] - np.float64(item.mean()) for item in sheet.schedules])
+def _straying(sheet: FlowSheet, name: str, varying: list[int]) -> Iterator[str]:
+    strays = {}
     through = sum(sheet.mean_flows()[k] for k in sheet.into(name) if sheet.streams[k].wet)
-    strays = {"feeds": (np.abs(matrix) @ np.abs(swings).max(axis=1)).max() / through} if len(matrix) and through else {}
+    if varying and through:
+        swings = [np.abs(schedule.values - schedule.mean()).max() for schedule in sheet.schedules]
+        strays["feeds"] = (np.abs(sheet.flow_matrix()[varying, :-1]) @ swings).max() / through
     for key, aerator in sheet.case.tanks[name].aerators.items():
         if aerator.air and (mean := aerator.air.mean()) > 0:
             strays[f'air of "{key}"'] = np.abs(aerator.air.values - mean).max() / mean
     for what, stray in strays.items():
         if stray > _STRAY:
-            yield Notice(
+            yield (
                 f'the turbulent flow in "{name}" is solved at the mean {what}, but the schedule strays from that by '
                 f"up to {100 * stray:.0f} %; at those times the jets, eddies and mixing are only roughly right"
             )

@@ -15,6 +15,7 @@ from tankcfd.simulation import cautions
 from tankcfd.simulation.euler import EulerMarcher
 from tankcfd.simulation.events import Event, Field, Frame, Notice, Progress, Samples
 from tankcfd.simulation.figures import plant_figures
+from tankcfd.simulation.flow_cache import FlowCache
 from tankcfd.simulation.hydraulics import solve_hydraulics
 from tankcfd.simulation.implicit import ImplicitSolver
 from tankcfd.simulation.limits import Limits
@@ -33,9 +34,16 @@ DEFAULT_FRAMES = 20
 
 class Run:
     def __init__(
-        self, survey: Survey, threads: int, start: Start | None, snapshot: Mapping[str, np.ndarray] | None, quiet: bool
+        self,
+        survey: Survey,
+        threads: int,
+        start: Start | None,
+        snapshot: Mapping[str, np.ndarray] | None,
+        quiet: bool,
+        flows: FlowCache,
     ) -> None:
         self._survey, self._start, self._resumed, self._quiet = survey, start, snapshot, quiet
+        self._flows = flows
         self._case, self._team = survey.sheet.case, Team(threads)
         self._is_mixed = not any(tank.axes for tank in self._case.tanks.values())
         self._solver: ImplicitSolver | None = None
@@ -75,13 +83,8 @@ class Run:
     def _set_up(self) -> Iterator[Event]:
         sheet, grids = self._survey.sheet, self._survey.grids
         yield from self._tell((text, text) for text in self._survey.warnings)
-        solving = solve_hydraulics(sheet, {} if self._is_mixed else grids, self._team)
-        try:
-            while True:
-                event = next(solving)
-                yield from self._tell([(event.text, event.text)]) if isinstance(event, Notice) else [event]
-        except StopIteration as finished:
-            hydraulics = finished.value
+        hydraulics = yield from solve_hydraulics(sheet, {} if self._is_mixed else grids, self._team, self._flows)
+        yield from self._tell((text, text) for tank in hydraulics.values() for text in tank.warnings)
         if any(len(sheet.free_outlets(name)) > 1 for name in hydraulics):
             yield from self._tell((text, text) for text in check_water(sheet, grids, split_is_known=True))
         self._plant = Plant(sheet, grids, hydraulics, self._team, self._start)

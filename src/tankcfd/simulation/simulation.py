@@ -9,6 +9,7 @@ from tankcfd.case.case import Case
 from tankcfd.numerics.arrays import Floats
 from tankcfd.simulation.columns import series_columns, units_of
 from tankcfd.simulation.events import Event
+from tankcfd.simulation.flow_cache import FlowCache
 from tankcfd.simulation.survey import survey
 
 if TYPE_CHECKING:
@@ -24,8 +25,12 @@ class Simulation:
         snapshot: Mapping[str, np.ndarray] | None = None,
         *,
         quiet: bool = False,
+        flows: FlowCache | None = None,
     ) -> None:
-        """`start` is an earlier run's last frame; `snapshot` resumes this one. `quiet` leaves out frames and samples."""
+        """`start` is an earlier run's last frame; `snapshot` resumes this one.
+
+        `quiet` leaves out frames and samples. `flows` may hold this case's flow from a run before.
+        """
         if case.kinetics is None:
             raise case.error((), "the case has no `kinetics`", "add one, such as `kinetics: {model: monod, ...}`")
         if not case.time.given:
@@ -34,7 +39,7 @@ class Simulation:
         self.grids = self._survey.grids
         self.columns = series_columns(self._survey.sheet, case.kinetics.model)
         self.units = units_of(case.kinetics.model)
-        self._options = threads, start, snapshot, quiet
+        self._options = threads, start, snapshot, quiet, flows or FlowCache()
         self._run: Run | None = None
 
     def events(self) -> Iterator[Event]:
