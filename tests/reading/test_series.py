@@ -66,6 +66,7 @@ FORMS = {
     "spaces": CLEAN.replace(",", " ,\u00a0"),
     "letter case": CLEAN.replace("time", "TIME").replace("flow", "Flow").replace("S [", "s ["),
     "round brackets": CLEAN.replace("[", "(").replace("]", ")"),
+    "units in the cells too": CLEAN.replace("4200", "4200 m³/d").replace("182", "182mg/L"),
     "no brackets": CLEAN.replace("[m³/d]", "m³/d"),
     "comments": "# " + CLEAN.replace("\n3", "\n# storm\n3"),
     "line break in a header": CLEAN.replace("flow [m³/d]", '"flow\n[m³/d]"'),

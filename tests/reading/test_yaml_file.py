@@ -126,3 +126,13 @@ def test_files_that_cannot_be_read(tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             read_yaml(tmp_path / name)
+
+
+@pytest.mark.parametrize(("word", "encoding"), [("Дніпро", "cp1251"), ("曝气池", "gbk"), ("曝気槽", "cp932")])
+def test_other_code_pages_are_refused_except_in_comments(word, encoding):
+    assert parse_yaml(f"# {word}\na: 1 # {word}".encode(encoding), "a").data == {"a": "1"}
+    assert refusal(f"a: 1\ntitle: {word}".encode(encoding)).place.line == 2
+
+
+def test_a_line_pasted_from_another_encoding():
+    assert parse_yaml("a: créée\n".encode("cp1252") + "b: m³".encode(), "a").data == {"a": "créée", "b": "m³"}

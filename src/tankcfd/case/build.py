@@ -8,7 +8,7 @@ from tankcfd.case.case import Case
 from tankcfd.case.context import Context, Key
 from tankcfd.case.parts import Settler, Tank
 from tankcfd.reading.document import Document, Node, Places
-from tankcfd.reading.text import quoted
+from tankcfd.reading.text import is_plain, quoted
 from tankcfd.reading.validation import validate
 
 
@@ -20,7 +20,7 @@ def build_case(document: Document, name: str, folder: Path, read: Callable[[str,
     time = timing.time(key / "time", given.time, folder)
     context.end = time.end
     temperature = (key / "temperature").number(given.temperature, measures.TEMPERATURE)
-    if given.title is not None and not " ".join(given.title.split()).isprintable():
+    if given.title is not None and not is_plain(given.title):
         raise (key / "title").error("the title holds a character that cannot be printed")
     kinetics, model_file = None, b""
     if given.filter is not None:

@@ -11,7 +11,7 @@ from tankcfd.errors import InputError
 from tankcfd.kinetics.model import RateModel
 from tankcfd.reading import limits
 from tankcfd.reading.document import Document, KeyPath
-from tankcfd.reading.text import listed, quoted, suggest
+from tankcfd.reading.text import is_plain, listed, quoted, suggest
 from tankcfd.reading.units import parse_unit, quantity, split_quantity
 
 Item = TypeVar("Item")
@@ -116,7 +116,7 @@ class Key(NamedTuple):
         """The entries of a mapping whose names users choose. Results use them in paths."""
         for name, item in (items or {}).items():
             key = self / name
-            if not name.strip(". ") or not name.isprintable() or len(name) > limits.NAME_LENGTH:
+            if not name.strip(". ") or not is_plain(name) or {*name} & {*"\t\r\n"} or len(name) > limits.NAME_LENGTH:
                 cause = f"a name must be 1 to {limits.NAME_LENGTH} printable characters, and not only dots"
                 raise key.error(cause, at_key=True)
             if sign := next((sign for sign in banned if sign in name), None):

@@ -24,14 +24,14 @@ def parsed(settings: Settings) -> Iterator[tuple[str, Node]]:
     """Each dotted path with its value, whose errors name the setting."""
     if isinstance(settings, Mapping):
         for dotted, value in settings.items():
-            yield readable(dotted), from_python(value, f"setting {readable(dotted)}").root
+            yield readable(dotted), from_python(value, f"setting {readable(dotted)[:200]}").root
         return
     for setting in [settings] if isinstance(settings, str) else settings:
         dotted, equals, text = readable(setting).partition("=")
         if not (equals and dotted.strip() and text.strip()):
             cure = "write it as path.to.key=VALUE; the value null takes a key out"
             raise InputError(f"{quoted(setting)} sets nothing", Place("--set"), cure)
-        yield dotted, parse_yaml(text.strip(), f"--set {dotted.strip()}", numbered=False).root
+        yield dotted, parse_yaml(text.strip(), f"--set {dotted.strip()[:200]}", numbered=False).root
 
 
 def with_settings(document: Document, settings: Settings) -> Document:
@@ -81,7 +81,7 @@ def _check_new_key(path: KeyPath, key: str, names: list[str], deeper: bool, sour
         # A misspelt name would add a second part beside the one that was meant.
         near = did_you_mean(key, names)
         if (deeper and near) or (not may_add and (deeper or near)):
-            whole = f"{'.'.join(map(str, path))}.{key}={{...}}"
+            whole = f"{'.'.join(map(str, path))}.{key[:200]}={{...}}"
             cure = f"{near} A new one is set whole: {whole}" if may_add else suggest(key, names)
             raise InputError(f"there is no {quoted(key)} in {quoted(path[-1])}", place, cure)
 

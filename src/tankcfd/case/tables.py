@@ -100,7 +100,9 @@ def _points(key: Key, series: Series, column: Column, measure: Measure) -> Point
     if gaps := len(known) - int(known.sum()):
         count = "1 gap" if gaps == 1 else f"{gaps} gaps"
         where = f"the first in row {table.rows[known.argmin()]}"
-        warnings.append(f"{table.name}: column {quoted(column.name)} has {count} ({where}), bridged by straight lines")
+        ends = "" if known[0] and known[-1] else "; one at either end takes the nearest value"
+        bridged = f"has {count} ({where}), bridged by straight lines{ends}"
+        warnings.append(f"{table.name}: column {quoted(column.name)} {bridged}")
     values = numbers[known] * float(factor.numerator) / float(factor.denominator)
     largest = f"{numbers[known].max():g} {column.unit or ''}".strip()
     if doubt := measure.doubt(values.max(), largest):

@@ -15,7 +15,7 @@ _MONTHS = "january february march april may june july august september october n
 _MONTH_NUMBERS = {
     name[:length]: number for number, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, len(name))
 }
-_PART = r"(?:[0-9]{1,4}|[a-z]{3,9})"
+_PART = rf"(?:[0-9]{{1,4}}|(?:{'|'.join(name[:3] for name in _MONTHS.split())})[a-z]{{0,6}})"
 _STAMP = re.compile(
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     rf"(?P<day>{_PART}(?:[-/.]|\.? ){_PART}(?:[-/.]|[.,]? )[0-9]{{1,4}}|[0-9]{{8}}(?=t))"

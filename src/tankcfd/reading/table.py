@@ -20,7 +20,7 @@ from tankcfd.reading.text import quoted, read_bytes, readable
 from tankcfd.reading.units import parse_unit
 
 _LOOK_AHEAD = 200
-_BLOCK = 200_000
+_BLOCK = 10_000
 """How many cells are held as separate strings at a time."""
 _DATA = re.compile(r"(?!1 ?/ ?[^\W\d])[-+−]?[.,]?[0-9]|[A-Za-z]{3,9}\.? [0-9]{1,2},? [0-9]{4}")
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
@@ -56,6 +56,8 @@ class Table:
     def numbers(self, column: Column, decimal: str | None = None) -> Floats:
         """NaN stands for a gap. `decimal` is "point" or "comma"; without it, the table's own numbers must tell."""
         text = "\n".join(self._blocks[column.number])
+        if column.unit and column.unit in text and not column.unit[0].isdigit():
+            text = re.sub(rf"(?m)(?<=[0-9]) ?{re.escape(column.unit)}$", "", text)
         marks = {decimal} if decimal else decimal_marks([text])
         if not marks and ("," in text or ("." in text and self.separator not in (",", None))):
             marks = decimal_marks(chain.from_iterable(self._blocks.values()))

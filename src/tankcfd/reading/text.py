@@ -18,7 +18,9 @@ _MARKS = (
 )
 _ODD_SPACES = "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000\u0085\u2028\u2029\f"
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\u00ad\x1a"
-_CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+_CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_NO_WESTERN_WORD = re.compile("[^\x00-\x7f\udca0\xa0]{3,}")
 _SAVE_AS = "save it as UTF-8 text"
 
 
@@ -59,18 +61,34 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
-def decode(content: bytes, file_name: str) -> str:
-    """The text in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain spaces and line ends."""
-    marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
+def decode(content: bytes, file_name: str, *, keeps_words: bool = False) -> str:
+    """The text in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain spaces and line ends.
+
+    Other code pages spell numbers alike, so they are refused only if the caller `keeps_words` outside comments.
+    """
+    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
     start = content[:400]
-    if marked is None and start.count(0) > len(start) / 8:
-        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
-        try:
-            return tidy(content.decode(encoding), file_name)
-        except UnicodeDecodeError:
-            continue
-    raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252", Place(file_name), _SAVE_AS)
+    if encoding is None and start.count(0) > len(start) / 8:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        return tidy(content.decode(encoding or "utf-8"), file_name)
+    except UnicodeDecodeError:
+        if encoding is not None:
+            raise InputError(
+                f"this is cut short, or is not {encoding.upper()} text", Place(file_name), _SAVE_AS
+            ) from None
+    # Byte by byte, since a line may have been pasted from a file in the other encoding.
+    text = content.decode("utf-8", "surrogateescape")
+    for number, line in enumerate(text.split("\n") if keeps_words else (), 1):
+        if any(_NOT_UTF8.search(run) for run in _NO_WESTERN_WORD.findall(f" {line}".partition(" #")[0])):
+            raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252", Place(file_name, number), _SAVE_AS)
+    text = _NOT_UTF8.sub(lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text)
+    return tidy(text, file_name)
+
+
+def is_plain(text: str) -> bool:
+    """Whether XML and HDF5 can hold it."""
+    return not _CONTROL.search(text) and "\f" not in text
 
 
 def tidy(text: str, file_name: str) -> str:

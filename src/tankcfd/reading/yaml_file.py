@@ -37,7 +37,11 @@ def parse_yaml(text: str | bytes, file_name: str, *, numbered: bool = True) -> D
 
 @lru_cache(maxsize=32)
 def _parse(content: str | bytes, file_name: str, numbered: bool) -> Node:
-    text = decode(content, file_name) if isinstance(content, bytes) else tidy(readable(content), file_name)
+    text = (
+        decode(content, file_name, keeps_words=True)
+        if isinstance(content, bytes)
+        else tidy(readable(content), file_name)
+    )
     source = Source(file_name, unicodedata.normalize("NFC", text), numbered)
     # YAML forbids a tab even on a line that holds nothing else, or only a comment.
     parser = _Parser(re.sub(r"(?m)^[ \t]+(?=#|$)", lambda blank: " " * len(blank[0]), source.text))
