@@ -27,7 +27,7 @@ class Buoyancy:
         self._spreading = mesh.padded(air.paths.surface)
         for faces, step in zip(area, mesh.steps, strict=True):
             self._spreading += faces - np.roll(faces, step)
-        self.lift, self.viscosity = mesh.zeros(2)
+        self.lift, self.viscosity = mesh.work(2)
         """g ε in m/s², and Sato's viscosity 0.6 ε d v."""
 
     def step(self, velocity: Floats, stirring: Floats, gas: Floats, relaxation: float, sweeps: int) -> None:
@@ -44,6 +44,10 @@ class Buoyancy:
     def update(self, gas: Floats) -> None:
         self.lift[:] = GRAVITY * self._swell * gas.sum(axis=0)
         self.viscosity[:] = self._swell * sum(_SATO * size * slip * x for (size, slip, _), x in zip(self._sizes, gas, strict=True))
+
+    def response(self, gas: Floats) -> Floats:
+        """How much lift is lost for each m/s that the water gains upwards, g ε / v, in 1/s."""
+        return GRAVITY * self._swell * sum(x / slip for (_, slip, _), x in zip(self._sizes, gas, strict=True))
 
     def hydrostatic(self) -> Floats:
         """The pressure of the aerated water at rest, less that of plain water: 0 at the surface, negative below."""

@@ -7,6 +7,8 @@ from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.jit import kernel, ordered_kernel
 
 ONE = np.uint64(1)
+_TINY = np.float32(1e-30)
+"""Keeps a correction that fades with distance from becoming a subnormal number, which is slow."""
 _SLAB = 60_000
 """Cells that one thread sweeps at a time. It does not depend on the threads, so neither does the result."""
 
@@ -62,7 +64,7 @@ def _sweep(
     last = x[low - ONE] if forwards else x[high]
     for step in range(high - low):
         c = low + step if forwards else high - ONE - step
-        total = residual[c]
+        total = residual[c] + _TINY
         if outer:
             total += onward[0, c - outer] * x[c - outer] + back[0, c] * x[c + outer]
         if middle:
@@ -82,8 +84,8 @@ class Equation:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        self.onward, self.back = mesh.zeros(2, mesh.dimensions)
-        self.residual, self.diagonal, self.inverse, self.change = mesh.zeros(4)
+        self.onward, self.back = mesh.work(2, mesh.dimensions)
+        self.residual, self.diagonal, self.inverse, self.change = mesh.work(4)
         self._strides = [*mesh.strides[:-1], np.uint64(0), np.uint64(0)][:2]
         planes = (mesh.high - mesh.low) // mesh.steps[0]
         count = max(1, min((mesh.high - mesh.low) // _SLAB, planes // 4))

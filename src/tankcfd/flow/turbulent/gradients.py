@@ -2,6 +2,8 @@
 
 import itertools
 
+import numpy as np
+
 from tankcfd.flow.turbulent.mesh import Mesh
 from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.jit import kernel
@@ -35,9 +37,9 @@ def _add_shear(low: int, high: int, first: int, second: int, one: Floats, other:
 class Gradients:
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
-        self.slope = mesh.zeros(mesh.dimensions, mesh.dimensions)
+        self.slope = mesh.work(mesh.dimensions, mesh.dimensions)
         """[a, b] is the slope of velocity a along axis b: in the cells if a is b, else on their edges."""
-        self.strain = mesh.zeros()
+        self.strain = mesh.work()
         """∇u : (∇u + ∇uᵀ), in 1/s²."""
 
     def update(self, velocity: Floats) -> None:
@@ -49,3 +51,12 @@ class Gradients:
             mesh.run(_cross_slope, strides[a], strides[b], velocity[a], mesh.link[b], slope[a, b])
             mesh.run(_cross_slope, strides[b], strides[a], velocity[b], mesh.link[a], slope[b, a])
             mesh.run(_add_shear, strides[a], strides[b], slope[a, b], slope[b, a], self.strain)
+
+    def turning(self) -> Floats:
+        """How fast the flow stretches or spins a disturbance, in 1/s: about ∇u's largest eigenvalue, 0 in plain shear."""
+        squares = np.einsum("aai,aai->i", self.slope, self.slope)
+        for a, b in itertools.combinations(range(self._mesh.dimensions), 2):
+            on_edges = np.abs(self.slope[a, b] * self.slope[b, a])
+            on_edges += np.roll(on_edges, self._mesh.steps[a])
+            squares += (on_edges + np.roll(on_edges, self._mesh.steps[b])) / 2
+        return np.sqrt(squares / 2)

@@ -16,7 +16,7 @@ from tankcfd.flow.turbulent.walls import Walls
 from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.threads import Team
 
-T = dict(cfl=20, kcfl=20, gcfl=30, sw=2, ksw=2, floor=0.05, rot=0, cyc=1, block=10, mem=6, start=0.002, tol=1e-5, coarse=1, guard=0.5)
+T = dict(turn=1, cfl=40, kcfl=100, gcfl=100, sw=2, ksw=2, floor=1, rot=0, cyc=1, block=10, mem=10, start=0.01, guard=0.5, early=4, wk=.5)
 
 
 class Diverged(Exception):
@@ -44,10 +44,10 @@ class Iteration:
         self.pressure, self.k, self.epsilon = self.state[axes : axes + 3]
         self.velocity[:] = openings.velocity_of(problem.feeds)
         self.k[:], self.epsilon[:] = (1e-30, 1.0) if problem.laminar else self._turbulence.first_guess
-        self.stirring = mesh.zeros()
+        self.stirring = mesh.work()
         """The viscosity of eddies and bubbles together."""
-        self.viscosity = mesh.zeros()
-        self._force = mesh.zeros(axes)
+        self.viscosity = mesh.work()
+        self._force = mesh.work(axes)
         if problem.force is not None:
             self._force[:] = [mesh.padded(problem.force[axis]) for axis in mesh.axes]
         self._has_outlets = bool(problem.free_outlets)
@@ -67,7 +67,7 @@ class Iteration:
         mesh = self.mesh
         lengths = np.array([half + np.roll(half, -step) for half, step in zip(mesh.half, mesh.steps, strict=True)])
         self._pressure.set_inertia(self.openings.area * lengths * (self.speed / self.problem.length), regroup=True)
-        self._pressure.correct(self.velocity, self.pressure.copy(), self._outside, 0.01)
+        self._pressure.project(self.velocity, self.pressure.copy(), self._outside, 1e-6 * self._traffic())
 
     def take_up_state(self, eddy_viscosity: Floats | None = None) -> None:
         """Work out again what follows from `state`."""
@@ -98,10 +98,7 @@ class Iteration:
                     self._outside = self.buoyancy.hydrostatic()
             self._add_viscosities()
             self._move(caution / T["cfl"], set_pace=number == 0)
-            for _ in range(T["cyc"]):
-                self._pressure.correct(self.velocity, self.pressure, self._outside, T.get("pt"))
-                if T["rot"] and not _:
-                    self.pressure += T["rot"] * self.viscosity * self._pressure.surplus / (self.mesh.volume + 1e-300)
+            self._pressure.correct(self.velocity, self.pressure, self._outside)
             self.count += 1
 
     def _rub_on_bed(self) -> Floats:
@@ -115,6 +112,10 @@ class Iteration:
 
     def _move(self, share: float, set_pace: bool) -> None:
         mesh, momentum, equation = self.mesh, self._momentum, self._equation
+        if set_pace:
+            turning = T["turn"] * mesh.volume * self._gradients.turning()
+            if self.buoyancy:
+                turning += T.get("bu", 1) * mesh.volume * self.buoyancy.response(self.gas)
         momentum.prepare(self.velocity, self.viscosity)
         for axis, u in enumerate(self.velocity):
             force = self._force[axis]
@@ -127,6 +128,7 @@ class Iteration:
             if set_pace:
                 least = T["floor"] * self.speed * self.openings.area[axis]
                 momentum.inertia[axis] = share * np.maximum(equation.diagonal, least)
+                np.maximum(momentum.inertia[axis], np.maximum(turning, np.roll(turning, -mesh.steps[axis])), out=momentum.inertia[axis])
             u += momentum.correction(axis, T["guard"] * share, T["sw"])
         if set_pace:
             self._paces += 1
@@ -137,6 +139,10 @@ class Iteration:
 
     def conserving_flow(self) -> FaceFlow:
         """The present flow, with what imbalance is left taken out."""
-        for tolerance in (1e-5, 1e-3):  # twice, as the multigrid's coefficients are single precision
-            self._pressure.correct(self.velocity, self.pressure, self._outside, tolerance)
+        allowed = max(1e-11 * self.openings.inflow.sum(), 1e-14 * self._traffic())
+        self._pressure.project(self.velocity, self.pressure, self._outside, allowed)
         return self.openings.flow_of(self.velocity, self.openings.drain * (self.pressure - self._outside))
+
+    def _traffic(self) -> float:
+        """About the m³/s through all faces together, which sets the size of rounding errors."""
+        return float(np.sum(self.openings.area * (np.abs(self.velocity) + 0.1 * self.speed)))

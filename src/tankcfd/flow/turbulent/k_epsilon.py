@@ -84,7 +84,7 @@ class KEpsilon:
         self._longest = max(float(edges[-1]) for edges in problem.grid.edges)
         self._wall_cells = np.flatnonzero(walls.per_length)
         self._away_from_walls = mesh.wet & (walls.per_length == 0)
-        self.eddy = mesh.zeros()
+        self.eddy = mesh.work()
 
         fed = mesh.zeros(3)
         for name, side in problem.inlet_sides.items():

@@ -9,6 +9,10 @@ from tankcfd.numerics.arrays import Floats, Integers
 from tankcfd.numerics.threads import Team
 
 
+def _single(values: Floats | list[Floats]) -> Floats:
+    return np.array(values, np.float32)
+
+
 class Mesh:
     """Only the axes with more than one cell are kept, and "axis" counts among those.
 
@@ -29,14 +33,14 @@ class Mesh:
         self.low, self.high = 2 * self.steps[0], self.size - 2 * self.steps[0]
         self._parts = [(np.uint64(a), np.uint64(b)) for a, b in team.parts(self.high - self.low, self.low)]
 
-        self.volume = self.padded(grid.volume)
+        self.volume = _single(self.padded(grid.volume))
         self.wet = self.volume > 0
-        self.area = np.array([self.padded(grid.area[axis]) for axis in self.axes])
+        self.area = _single([self.padded(grid.area[axis]) for axis in self.axes])
         """Open between two wet cells."""
-        self.half = np.array([self.spread(axis, grid.widths(axis) / 2) for axis in self.axes]) * self.wet
+        self.half = _single([self.spread(axis, grid.widths(axis) / 2) for axis in self.axes]) * self.wet
         """Half a wet cell's width."""
-        self.per_width = np.array([self.spread(axis, 1 / grid.widths(axis)) for axis in self.axes]) * self.wet
-        self.link = np.array([self.spread(axis, 1 / grid.spacing(axis)) for axis in self.axes]) * (self.area > 0)
+        self.per_width = _single([self.spread(axis, 1 / grid.widths(axis)) for axis in self.axes]) * self.wet
+        self.link = _single([self.spread(axis, 1 / grid.spacing(axis)) for axis in self.axes]) * (self.area > 0)
         """One over the distance to the next centre, where the face between is open."""
 
     def padded(self, values: Floats) -> Floats:
@@ -59,6 +63,10 @@ class Mesh:
 
     def zeros(self, *rows: int) -> Floats:
         return np.zeros((*rows, self.size))
+
+    def work(self, *rows: int) -> Floats:
+        """Single precision, for whatever is worked out anew in each iteration: memory traffic sets the pace."""
+        return np.zeros((*rows, self.size), np.float32)
 
     def run(self, kernel: Callable[..., object], *arguments: object) -> None:
         """`kernel(low, high, *arguments)` over the cells, which threads share."""

@@ -113,9 +113,9 @@ def _invert(low: int, high: int, unknown: Floats, diagonal: Floats, inertia: Flo
 class Momentum:
     def __init__(self, mesh: Mesh, openings: Openings, equation: Equation) -> None:
         self._mesh, self._openings, self._equation = mesh, openings, equation
-        self._flux, self._grip = mesh.zeros(2, mesh.dimensions)
-        self._carried = mesh.zeros()
-        self.inertia = mesh.zeros(mesh.dimensions)
+        self._flux, self._grip = mesh.work(2, mesh.dimensions)
+        self._carried = mesh.work()
+        self.inertia = mesh.work(mesh.dimensions)
         """Each face's volume over its step in pseudo-time, in m³/s."""
 
     def prepare(self, velocity: Floats, viscosity: Floats) -> None:

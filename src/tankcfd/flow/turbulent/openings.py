@@ -28,7 +28,7 @@ class Openings:
         """`speed` is typical of the water."""
         self._problem, self._mesh = problem, mesh
         grid, feeds = problem.grid, problem.feeds
-        self.area = mesh.area.copy()
+        self.area = np.array([mesh.padded(grid.area[axis]) for axis in mesh.axes])
         """Of every face that water crosses."""
         self.source = mesh.zeros()
         """m³/s given to each cell other than through a face."""
@@ -106,7 +106,7 @@ class Openings:
         mesh, grid, feeds = self._mesh, self._problem.grid, self._problem.feeds
         flux = np.zeros((3, grid.size))
         for axis, grid_axis in enumerate(mesh.axes):
-            flux[grid_axis] = mesh.unpadded(velocity[axis] * mesh.area[axis])
+            flux[grid_axis] = mesh.unpadded(velocity[axis]) * grid.area[grid_axis]
         outlets, drain_area = dict(feeds.outlets), np.zeros(grid.size)
         free = {name: grid.outlets[name] for name in self._problem.free_outlets}
         for opening in free.values():

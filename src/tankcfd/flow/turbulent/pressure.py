@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tankcfd.errors import RunError
 from tankcfd.flow.turbulent.mesh import Mesh
 from tankcfd.flow.turbulent.openings import Openings
 from tankcfd.numerics.arrays import Floats
@@ -45,14 +46,14 @@ def _product(low: int, high: int, one: Floats, other: Floats) -> float:
 class Pressure:
     def __init__(self, mesh: Mesh, openings: Openings) -> None:
         self._mesh, self._openings = mesh, openings
-        self.surplus, self._rise = mesh.zeros(2)
+        self._surplus, self._rise = mesh.zeros(2)
         self._drains = np.flatnonzero(openings.drain)
         self._multigrid: Multigrid
 
     def set_inertia(self, inertia: Floats, regroup: bool) -> None:
         """`inertia` (axes, cells) is what resists a smooth change of velocity. `regroup` fits the multigrid to it."""
         mesh, openings = self._mesh, self._openings
-        self._mobility = np.divide(openings.area, inertia, out=np.zeros_like(inertia), where=openings.unknown)
+        self._mobility = np.divide(openings.area, inertia, out=mesh.work(mesh.dimensions), where=openings.unknown)
         self._conductance, self._ground = np.zeros((3, mesh.size), np.float32), openings.drain.copy()
         self._conductance[3 - mesh.dimensions :] = self._mobility * mesh.area
         for axis, (faces, cells, _) in enumerate(openings.free):
@@ -63,21 +64,36 @@ class Pressure:
         self._multigrid.set_faces(self._conductance, ground=self._ground)
         self._multigrid.set_cells()
 
-    def correct(self, velocity: Floats, pressure: Floats, outside: Floats, tolerance: float | None = None) -> None:
-        """One multigrid cycle, or as many as it takes to leave `tolerance` of the imbalance."""
-        mesh, drains = self._mesh, self._drains
-        self.surplus[:] = self._openings.source
+    def correct(self, velocity: Floats, pressure: Floats, outside: Floats) -> None:
+        """By one multigrid cycle. `outside` is the pressure that drains work against."""
+        self._find_surplus(velocity, pressure, outside)
+        self._multigrid.cycle(self._surplus[None], self._rise[None])
+        self._rise *= self._best_length()
+        self._apply(velocity, pressure)
+
+    def project(self, velocity: Floats, pressure: Floats, outside: Floats, allowed: float) -> None:
+        """Correct until the m³/s out of balance in all cells together are no more than `allowed`."""
+        for _ in range(4):  # one solve gains at most the digits of the multigrid's single-precision coefficients
+            self._find_surplus(velocity, pressure, outside)
+            imbalance = np.abs(self._surplus).sum()
+            if imbalance <= allowed:
+                return
+            tolerance = max(allowed / imbalance / 2, 1e-5)
+            self._rise, _ = solve_poisson(self._multigrid, self._conductance, self._ground, self._surplus, tolerance)
+            self._apply(velocity, pressure)
+        raise RunError(f"the turbulent flow could not be made to conserve water: {imbalance:.1e} m³/s is left over")
+
+    def _find_surplus(self, velocity: Floats, pressure: Floats, outside: Floats) -> None:
+        mesh, openings, drains = self._mesh, self._openings, self._drains
+        self._surplus[:] = openings.source
         if len(drains):
-            self.surplus[drains] -= self._openings.drain[drains] * (pressure[drains] - outside[drains])
+            self._surplus[drains] -= openings.drain[drains] * (pressure[drains] - outside[drains])
         for axis, stride in enumerate(mesh.strides):
-            mesh.run(_add_inflow, stride, self._openings.area[axis], velocity[axis], mesh.volume, self.surplus)
-        if tolerance is None:
-            self._multigrid.cycle(self.surplus[None], self._rise[None])
-            self._rise *= self._best_length()
-        else:
-            self._rise, _ = solve_poisson(self._multigrid, self._conductance, self._ground, self.surplus, tolerance)
-        for axis, stride in enumerate(mesh.strides):
-            mesh.run(_push, stride, self._mobility[axis], self._rise, velocity[axis])
+            mesh.run(_add_inflow, stride, openings.area[axis], velocity[axis], mesh.volume, self._surplus)
+
+    def _apply(self, velocity: Floats, pressure: Floats) -> None:
+        for axis, stride in enumerate(self._mesh.strides):
+            self._mesh.run(_push, stride, self._mobility[axis], self._rise, velocity[axis])
         pressure += self._rise
 
     def _best_length(self) -> float:
@@ -86,4 +102,4 @@ class Pressure:
         work = float(openings.drain[self._drains] @ rise[self._drains] ** 2)
         for axis, stride in enumerate(mesh.strides):
             work += mesh.total(_work, stride, self._mobility[axis], openings.area[axis], rise)
-        return mesh.total(_product, rise, self.surplus) / work if work > 0 else 0.0
+        return mesh.total(_product, rise, self._surplus) / work if work > 0 else 0.0

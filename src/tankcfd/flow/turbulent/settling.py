@@ -10,9 +10,9 @@ from tankcfd.flow.turbulent.anderson import Anderson
 from tankcfd.flow.turbulent.iteration import Diverged, Iteration, T
 from tankcfd.numerics.arrays import Floats
 
-TOLERANCE = 1e-5
+TOLERANCE = 2e-5
 """On the residual: the mean relative change of velocity or of viscosity in one iteration, whichever is larger."""
-_PATIENCE = 400
+_PATIENCE = 300
 """Iterations without a new low of the residual, after which it has levelled off."""
 _WINDOW = 400
 """Iterations in one average."""
@@ -61,7 +61,7 @@ class Settling:
         flow.take_up_state()
         velocity, viscosity = flow.velocity.copy(), flow.viscosity.copy()
         with np.errstate(all="ignore"):
-            flow.advance(iterations, self._caution)
+            flow.advance(iterations, self._caution * (T["early"] if flow.count < 20 else 1))
             self._speed = max(self._mean_length(flow.velocity), 0.01 * flow.speed)
             moved = self._mean_length(flow.velocity - velocity) / self._speed
             self.residual = max(self._mean(np.abs(np.log(flow.viscosity / viscosity))), moved) / iterations
@@ -74,13 +74,16 @@ class Settling:
             self._advance(iterations)
         anderson = Anderson(flow.state.size, T["mem"])
         lowest, lowest_at, before = math.inf, flow.count, self._packed()
+        slowest = fastest = self._speed
         while flow.count < min(lowest_at + patience, T.get("most", _MOST_ITERATIONS)):
             self._advance(T["block"])
             yield self.residual
             if self.residual < tolerance:
                 return True
-            if self.residual < 0.9 * lowest:
-                lowest, lowest_at = self.residual, flow.count
+            # While a roll spins up its residual stays level, but its speed goes where it has not been.
+            if self.residual < 0.8 * lowest or not 0.99 * slowest < self._speed < 1.01 * fastest:
+                lowest, lowest_at = min(lowest, self.residual), flow.count
+                slowest, fastest = min(slowest, self._speed), max(fastest, self._speed)
             after = self._packed()
             if self.residual > T["start"]:
                 anderson.forget()

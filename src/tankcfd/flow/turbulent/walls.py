@@ -65,7 +65,7 @@ class Walls:
         self._faces = cells, normals, distance, mesh.volume[cells] / (2 * distance), share
         self.per_length = np.bincount(cells, share * C_MU**0.75 / (_KAPPA * distance), mesh.size).astype(float)
         """ε / k^1.5 in the cells beside a wall, and 0 in the others."""
-        self.drag, self.production = mesh.zeros(mesh.dimensions), mesh.zeros()
+        self.drag, self.production = mesh.work(mesh.dimensions), mesh.work()
 
     def update(self, velocity: Floats, k: Floats) -> None:
         self.drag[:] = self._dilution
