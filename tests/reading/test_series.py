@@ -76,6 +76,7 @@ FORMS = {
     "clock": "time,flow [m³/d],S\n0:00,4200,140.5\n1:30,950,182\n3:00:00,4800.25,0.125",
     "units in the times": "t,flow [m³/d],S\n0 h,4200,140.5\n90 min,950,182\n3 h,4800.25,0.125",
     "workbook": workbook(data=ROWS),
+    "workbook with notes": workbook(notes=[["Read me"], ["Version", 2]], data=ROWS),
     "workbook with a title": workbook(data=[["Influent"], [], *([None, *row] for row in ROWS)]),
     "workbook of dates": workbook(
         data=[["Date", *ROWS[0][1:]], *([datetime(2024, 2, 1) + timedelta(hours=t), *rest] for t, *rest in ROWS[1:])]
@@ -211,7 +212,7 @@ def test_a_name_is_found_in_any_case_but_only_once():
 
 
 def test_a_sheet_is_chosen_by_name():
-    book = workbook(notes=[["read me"]], data=ROWS)
+    book = workbook(old=ROWS[:2], data=ROWS)
     assert len(read(book, sheet="data").times) == 3
     assert 'did you mean "data"' in refusal(book, sheet="Data1")
 

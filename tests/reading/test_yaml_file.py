@@ -117,7 +117,7 @@ def test_limits_refuse_in_little_memory(text):
 
 def test_files_that_cannot_be_read(tmp_path):
     (tmp_path / "tank.yaml").write_bytes(b"#" * (limits.YAML_BYTES + 1))
-    (tmp_path / "picture.yaml").write_bytes(b"\x89PNG\r\n\x1a\n\x81\x8d")
+    (tmp_path / "picture.yaml").write_bytes(b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)))
     for name, message in [
         ("tank.yaml", "limit"),
         ("tnk.yaml", "tank.yaml"),

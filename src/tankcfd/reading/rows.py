@@ -114,12 +114,14 @@ def _worksheet(content: bytes, name: str, sheet: str | None) -> Any:
         if sheet not in sheets:
             raise InputError(f"{name} has no sheet {quoted(sheet)}", cure=suggest(sheet, sheets))
         return sheets[sheet]
-    filled = [
-        title
+    tops = {
+        title: [list(filter(None, map(_as_text, row))) for row in worksheet.iter_rows(max_row=200, values_only=True)]
         for title, worksheet in sheets.items()
         if worksheet.sheet_state == "visible"
-        and any(value is not None for row in worksheet.iter_rows(max_row=200, values_only=True) for value in row)
-    ]
+    }
+    # A sheet of notes has no rows of numbers.
+    filled = [title for title, rows in tops.items() if any(sum(cell[0].isdigit() for cell in row) > 1 for row in rows)]
+    filled = filled or [title for title, rows in tops.items() if any(rows)]
     if len(filled) > 1:
         raise InputError(f'{name} has several sheets: add "sheet" beside "file"', cure=suggest("", filled))
     return sheets[filled[0]] if filled else book.worksheets[0]
