@@ -1,4 +1,4 @@
-"""Singly diagonally implicit Runge-Kutta methods that are L-stable, and whose last stage is the result."""
+"""Runge-Kutta methods whose last stage is the result. The implicit ones are L-stable, with one diagonal entry."""
 
 from typing import NamedTuple
 
@@ -45,3 +45,10 @@ def _fourth_order() -> Tableau:
 
 FOURTH_ORDER = _fourth_order()
 """Hairer and Wanner, "Solving Ordinary Differential Equations II", table IV.6.5."""
+
+EXPLICIT = Tableau(
+    np.array([[0, 0, 0, 0], [1 / 2, 0, 0, 0], [0, 3 / 4, 0, 0], [2 / 9, 1 / 3, 4 / 9, 0]]),
+    np.array([-5 / 72, 1 / 12, 1 / 9, -1 / 8]),
+    np.array([17 / 72, 1 / 6, 2 / 9, -1 / 8]),
+)
+"""Bogacki and Shampine (1989), of third order."""

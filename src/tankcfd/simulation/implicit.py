@@ -36,6 +36,8 @@ class ImplicitSolver:
         self.iterations = 0
         self.size = np.inf
         """Of the last update, relative to the state."""
+        self.contraction = 0.5
+        """How much of the error was left by a first update, when that was last seen."""
 
     def switch_kinetics_off(self) -> None:
         for equations in self.equations:
@@ -87,14 +89,14 @@ class ImplicitSolver:
         anew: bool = True,
         most: int = 40,
         reduction: float = 0.0,
+        expected: float = 0.5,
         steady: bool = False,
     ) -> Floats | None:
         """Improve the guess `state` in place. Returns the tallies' rates, or None if it does not converge.
 
         It stops once the error is judged below `tolerance`, or `reduction` times the first update. `anew` takes the
-        Jacobian afresh.
+        Jacobian afresh. A first update is `expected` to leave that share of the error.
         """
-        plant = self.plant
         for equations in self.equations:
             tank = equations.tank
             for carriers, _, states in tank.moving.values():
@@ -121,7 +123,9 @@ class ImplicitSolver:
                 return None
             if iteration == 0:
                 tolerance = max(tolerance, reduction * size)
-            contraction = min(max(size / previous, 0.1), 0.9) if iteration else 0.5
+            contraction = min(max(size / previous, 0.1), 0.9) if iteration else expected
+            if iteration == 1:
+                self.contraction = contraction
             # An update can be small because a rate is steep where it was taken, as at a front of depletion. The mass
             # that the residual leaves unaccounted for shows that.
             unbalanced = 0.0 if self.is_linear and not steady else self._unbalanced(inputs, shift, state, sums, tallies)

@@ -8,7 +8,7 @@ from tankcfd.equipment.exchange import add_exchange
 from tankcfd.equipment.items import exchangers
 from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.intrinsics import kernel_address
-from tankcfd.numerics.tableaus import FIRST_ORDER, FOURTH_ORDER, SECOND_ORDER, Tableau
+from tankcfd.numerics.tableaus import EXPLICIT, FIRST_ORDER, FOURTH_ORDER, SECOND_ORDER, Tableau
 from tankcfd.simulation.events import Progress
 from tankcfd.simulation.inputs import Spans
 from tankcfd.simulation.mixed_kernels import FLOOR, ITERATIONS, MixedPlant, Workspace, solve_stage
@@ -20,6 +20,9 @@ from tankcfd.simulation.steady import ENDLESS, clear_washed_out, no_steady_state
 from tankcfd.simulation.steps import Course, Steps, between, stalled
 
 _BATCH = 512  # steps
+_EXPLICIT_BATCH = 8192
+_TRIAL = 12  # implicit steps, to see if they have grown long enough to pay again
+_GROUP = 8  # explicit steps that count as one in the series
 _FIRST_STEP = 0.01
 _TOLERANCE = 1e-6
 _MOST_STEADY_STEPS = 40_000
@@ -96,10 +99,10 @@ class MixedMarcher:
         self._arrays = _as_arrays(plant, self._work)
         inputs = plant.inputs.at_start()[None]
         self._record = Record(
-            np.zeros(_BATCH + 1),
-            np.zeros((_BATCH + 1, plant.size)),
-            np.zeros((_BATCH, plant.size)),
-            np.zeros((_BATCH, plant.tally_count)),
+            np.zeros(_EXPLICIT_BATCH + 1),
+            np.zeros((_EXPLICIT_BATCH + 1, plant.size)),
+            np.zeros((_EXPLICIT_BATCH, plant.size)),
+            np.zeros((_EXPLICIT_BATCH, plant.tally_count)),
             np.zeros((len(FOURTH_ORDER.a) + 2, plant.size)),
             np.zeros(plant.tally_count),
             inputs.copy(),
@@ -109,11 +112,13 @@ class MixedMarcher:
         self._stage = kernel_address(solve_stage, self._arrays, self._work, inputs, state, 0.0, state, 0.0, state)
         self._done = 0
 
-    def _advance(self, spans: Spans, tableau: Tableau, tolerance: float, fixed: float = 0.0) -> bool:
+    def _advance(
+        self, spans: Spans, tableau: Tableau, tolerance: float, fixed: float = 0.0, most: int = _BATCH
+    ) -> bool:
         """Take up to a batch of steps. False if the march has stalled."""
         course, record, limits, kind = self._course, self._record, self._plant.limits, self._arrays.kind
         bounds = np.array([np.append(limits.lower, 0.0)[kind], np.append(limits.upper, np.inf)[kind]])
-        control = Control(tableau, tolerance, fixed, bounds, self._stage)
+        control = Control(tableau, tolerance, fixed, bounds, most, self._stage)
         record.times[0], record.states[0], record.counts[0], self._work.flags[ITERATIONS] = (
             course.time,
             course.state,
@@ -129,7 +134,7 @@ class MixedMarcher:
         return course.step > 0
 
     def march(self) -> Iterator[Steps]:
-        plant, course, record, numerics = self._plant, self._course, self._record, self._plant.case.numerics
+        plant, course, numerics = self._plant, self._course, self._plant.case.numerics
         inputs = plant.inputs.at_start()
         constant = plant.observe(np.zeros(plant.size), inputs)
         readings = np.array([plant.observe(unit, inputs) - constant for unit in np.eye(plant.size)])
@@ -137,24 +142,57 @@ class MixedMarcher:
         tolerance = (numerics.tolerance or _TOLERANCE) * (1e-2 if numerics.step else 1)
         while course.time < plant.inputs.breakpoints[-1]:
             # Spans are fetched from the present time, so that a resumed run takes the very same batches.
-            spans = plant.inputs.next_spans(course.time, _BATCH)
-            if not self._advance(
-                spans, SECOND_ORDER if numerics.step else FOURTH_ORDER, tolerance, numerics.step or 0.0
-            ):
+            spans, is_explicit = plant.inputs.next_spans(course.time, _BATCH), course.explicit_is_due
+            if is_explicit:
+                tableau, most = EXPLICIT, _EXPLICIT_BATCH
+            else:
+                tableau = SECOND_ORDER if numerics.step else FOURTH_ORDER
+                most = _TRIAL if course.counts.get("explicit_steps") else _BATCH if plant.size < 20 else 10 * _TRIAL
+            if not self._advance(spans, tableau, tolerance, numerics.step or 0.0, most) and not is_explicit:
                 raise stalled(course.time)
-            states = record.states[: self._done + 1]
-            observed = (
-                np.array([states[:-1], record.middles[: self._done], states[1:]])[:, :, source] * factor + constant
+            course.count("explicit_steps", self._done * is_explicit)
+            course.explicit_is_due = not (is_explicit or numerics.step) and self._explicit_pays()
+            if self._done:
+                times, states, tallies = self._grouped(spans, _GROUP if is_explicit else 1)
+                yield Steps(times, states[:, :, source] * factor + constant, tallies, states[2])
+
+    def _explicit_pays(self) -> bool:
+        """Whether accuracy keeps the implicit steps so short that explicit ones, bound by stability, cost less.
+
+        The kinks in a layered settler's flux do that while its feed varies.
+        """
+        states, recent = self._plant.size, np.diff(self._record.times[self._done // 2 : self._done + 1])
+        if states < 20 or self._done < _TRIAL:
+            return False
+        fastest = np.abs(np.diag(self._work.matrices[0]) / self._arrays.capacity).max()
+        return bool(recent.mean() * fastest < states / 3)
+
+    def _grouped(self, spans: Spans, group: int) -> tuple[Floats, Floats, Floats]:
+        """The times, the states at the start, middle and end, and the tallies of the steps, taken so many at a time."""
+        record, done = self._record, self._done
+        times, states = record.times[: done + 1], record.states
+        if group == 1:
+            return (
+                times.copy(),
+                np.array([states[:done], record.middles[:done], states[1 : done + 1]]),
+                record.tallies[:done],
             )
-            yield Steps(record.times[: self._done + 1].copy(), observed, record.tallies[: self._done], states[1:])
+        cuts = np.union1d(np.append(np.arange(0, done, group), done), np.flatnonzero(np.isin(times, spans.times)))
+        middles = self._states_at((times[cuts[:-1]] + times[cuts[1:]]) / 2)
+        return (
+            times[cuts],
+            np.array([states[cuts[:-1]], middles, states[cuts[1:]]]),
+            np.add.reduceat(record.tallies[:done], cuts[:-1]),
+        )
+
+    def _states_at(self, moments: Floats) -> Floats:
+        times, states = self._record.times[: self._done + 1], self._record.states
+        step = np.clip(np.searchsorted(times, moments) - 1, 0, self._done - 1)
+        share = ((moments - times[step]) / (times[step + 1] - times[step]))[:, None]
+        return between(states[step], self._record.middles[step], states[step + 1], share)
 
     def state_at(self, time: float) -> Floats:
-        times, states = self._record.times[: self._done + 1], self._record.states
-        step = max(int(np.searchsorted(times, time)) - 1, 0)
-        if time >= times[step + 1]:
-            return states[step + 1].copy()
-        share = (time - times[step]) / (times[step + 1] - times[step])
-        return between(states[step], self._record.middles[step], states[step + 1], share)
+        return self._states_at(np.array([time]))[0]
 
     def settle(self) -> Iterator[Progress]:
         """Follow the state, in steps that soon grow huge, until it rests; then solve the steady equations there."""

@@ -122,23 +122,23 @@ def _set_gains(plant: MixedPlant, work: Workspace, inputs: Floats, state: Floats
 
 
 @helper
-def _set_tallies(plant: MixedPlant, work: Workspace, tallies: Floats) -> None:
-    """The tallies' rates, carried along the last update by the Jacobian that gave it; so they balance exactly."""
+def _set_tallies(plant: MixedPlant, work: Workspace, updated: bool, tallies: Floats) -> None:
+    """The tallies' rates, carried along any last update by the Jacobian that gave it; so they balance exactly."""
     update, items = work.vectors[1], plant.equipment.items
     species, tanks = work.cells[0].shape
     through = len(tallies) - species - len(items)
     for k in range(len(tallies)):
         tallies[k] = work.rates[0, k] if k < through else work.made[k - through] if k < through + species else 0.0
-    for n in range(work.flags[ENTRIES]):
+    for n in range(work.flags[ENTRIES] if updated else 0):
         if work.entries[n, 1] < through:
             tallies[work.entries[n, 1]] += work.slopes[n] * update[work.entries[n, 0]]
-    for i in range(species * tanks):
+    for i in range(species * tanks if updated else 0):
         for s in range(species):
             tallies[through + s] += work.blocks[i // species, s * species + plant.kind[i]] * update[i]
     for n in range(len(items)):
         if items[n, 0] < 2:  # an aerator
             tallies[through + species + n] = work.totals[n, 0]
-            for entry in range(items[n, 3], items[n, 4]):
+            for entry in range(items[n, 3], items[n, 4] if updated else 0):
                 response = plant.equipment.slope[entry] * update[plant.equipment.cells[entry] * species + items[n, 1]]
                 tallies[through + species + n] += response
                 tallies[through + items[n, 1]] -= response
@@ -158,14 +158,21 @@ def solve_stage(
     tolerance: float,
     tallies: Floats,
 ) -> bool:
-    """Newton's method on  shift (state - base) = d state / dt,  keeping a Jacobian for as long as it serves."""
+    """Newton's method on  shift (state - base) = d state / dt,  keeping a Jacobian for as long as it serves.
+
+    With `shift` 0 the stage is explicit. Either way it leaves d state / dt in the workspace's first vector.
+    """
     gain, update, weights, matrix = work.vectors[0], work.vectors[1], work.vectors[2], work.matrices[1]
     previous = previous_left = 1e300
     for iteration in range(_MOST_ITERATIONS):
-        linearise = work.flags[STALE] != 0
+        linearise = work.flags[STALE] != 0 and shift > 0
+        _set_gains(plant, work, inputs, state, linearise)
+        for i in range(len(state)):
+            gain[i] = update[i] = gain[i] / plant.capacity[i] - shift * (state[i] - base[i])
+        if shift == 0:
+            break
         work.flags[STALE] = 0
         work.flags[ITERATIONS] += 1
-        _set_gains(plant, work, inputs, state, linearise)
         if linearise or shift != work.factored_shift[0]:
             for i in range(len(state)):
                 row, slopes, per_capacity = matrix[i], work.matrices[0, i], -1 / plant.capacity[i]
@@ -174,8 +181,6 @@ def solve_stage(
                 row[i] += shift
             factor(matrix, work.rows)
             work.factored_shift[0] = shift
-        for i in range(len(state)):
-            gain[i] = update[i] = gain[i] / plant.capacity[i] - shift * (state[i] - base[i])
         solve(matrix, work.rows, update)
         for s in range(len(work.scale)):
             work.scale[s] = 0.0
@@ -191,15 +196,17 @@ def solve_stage(
             size = max(size, abs(update[i]) * weights[i])
             left = max(left, abs(gain[i]) * weights[i] / (shift + plant.renewal))
             total += update[i]
-        if not abs(total) < 1e300:
-            break
+            gain[i] = shift * (state[i] - base[i])
         # An update can be small because a rate is steep where it was taken, so the residual must be small too.
         contraction = max(size / previous, 0.01) if iteration else 0.5
-        if contraction < 1 and size * contraction <= 0.1 * (1 - contraction) and left <= 30 or max(size, left) < 0.01:
-            _set_tallies(plant, work, tallies)
-            return True
+        is_close = (size * contraction <= 0.1 * (1 - contraction) and left <= 30) or max(size, left) < 0.01
+        if is_close and abs(total) < 1e300:
+            break
         if size > 0.15 * previous or left > max(0.5 * previous_left, 30.0):
             work.flags[STALE] = 1
+        if iteration == _MOST_ITERATIONS - 1 or not abs(total) < 1e300:
+            work.flags[STALE] = 1
+            return False
         previous, previous_left = size + 1e-300, left
-    work.flags[STALE] = 1
-    return False
+    _set_tallies(plant, work, shift > 0, tallies)
+    return True

@@ -17,6 +17,8 @@ class Control(NamedTuple):
     """The step, or 0 to choose each by its error."""
     bounds: Floats
     """(2, states)"""
+    most: int
+    """Steps."""
     address: int
     """Of `solve_stage`."""
 
@@ -60,7 +62,7 @@ def march(
     work.flags[STALE] = 1
     done = span = 0
     growth = 5.0
-    while done < len(record.tallies) and record.times[done] < times[-1]:
+    while done < control.most and record.times[done] < times[-1]:
         now, start, state, tallies = (
             record.times[done],
             record.states[done],
@@ -94,13 +96,13 @@ def march(
             share = elapsed / (times[span + 1] - times[span])
             for k in range(first.shape[1]):
                 record.inputs[0, k] = first[span, k] + share * (last[span, k] - first[span, k])
-            shift = 1 / (step * a[0, 0])
+            shift = 1 / (step * a[0, 0]) if a[0, 0] else 0.0
             arguments = (plant, work, record.inputs, base, shift, state, control.tolerance, record.rates)
             solved = call_kernel(solve_stage, control.address, arguments)
             if not solved:
                 break
             for i in range(states):
-                slopes[stage, i] = (state[i] - base[i]) * shift
+                slopes[stage, i] = work.vectors[0, i]
             for k in range(len(tallies)):
                 tallies[k] += step * a[stages - 1, stage] * record.rates[k]
         error = 0.0 if solved else 250.0
@@ -114,6 +116,7 @@ def march(
                 lower, upper = control.bounds[0, i], control.bounds[1, i]
                 beyond = max(lower - state[i], state[i] - upper) * work.vectors[2, i]
                 error = max(error, 0.0 if fixed else abs(estimate) * work.vectors[2, i], 16.0 if beyond > 0.1 else 0.0)
+                error = error if abs(middle) < 1e300 else 250.0
                 state[i] = min(max(state[i], lower), upper)
                 record.middles[done, i] = min(max(middle, lower), upper)
         factor = 0.9 / math.sqrt(math.sqrt(max(error, 1e-12)))

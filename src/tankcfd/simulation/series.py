@@ -35,13 +35,21 @@ def series_rows(plant: Plant, inputs: Floats, observed: Floats) -> Floats:
     return np.hstack(parts)
 
 
+def _are_linear(plant: Plant) -> np.ndarray:
+    """For each species and derived quantity, whether it changes evenly along lines through unlike states."""
+    ends = 10.0 ** (3 * np.sin(np.arange(16 * len(plant.species)) ** 2)).reshape(2, 8, -1)
+    first, middle, last = with_derived(plant, np.array([ends[0], ends.mean(axis=0), ends[1]]))
+    return np.asarray(np.isclose(first + last, 2 * middle, rtol=1e-11, atol=0).all(axis=0))
+
+
 class Ledger:
     """Running totals in g, and m³. All are arrays, so that a checkpoint can hold them as they are."""
 
     def __init__(self, plant: Plant, state: Floats) -> None:
         self._plant = plant
         inputs, outlets = plant.inputs.at_start(), len(plant.sheet.streams) - plant.sheet.feeds
-        self.width = with_derived(plant, np.zeros(len(plant.species))).size
+        self._is_linear = _are_linear(plant)
+        self.width = len(self._is_linear)
         self.totals = {
             "run": np.zeros(plant.tally_count),
             "window": np.zeros(plant.tally_count),
@@ -54,9 +62,8 @@ class Ledger:
 
     def _rows_at(self, steps: Steps, step: np.ndarray, times: Floats, inputs: Floats) -> Floats:
         share = (times - steps.times[step]) / np.diff(steps.times)[step]
-        observed = np.where(
-            share[:, None] >= 1, steps.observed[2, step], between(*steps.observed[:, step], share[:, None])
-        )
+        start, middle, end = steps.observed[:, step]
+        observed = between(start, middle, end, share[:, None])
         return series_rows(self._plant, inputs, observed)
 
     def add(self, steps: Steps, sampled: bool) -> Samples | None:
@@ -84,7 +91,7 @@ class Ledger:
         is_cut = starts[0] > steps.times[step[0]]
         self.totals["window"] += steps.tallies[step[int(is_cut) :]].sum(axis=0)
         outlets = slice(plant.sheet.feeds, len(plant.sheet.streams))
-        if not is_cut and self.width == len(plant.species):
+        if not is_cut and self._is_linear.all():
             self.totals["window_water"] += lengths @ plant.inputs.before(starts + lengths / 2)[:, outlets]
             return
         times = (starts + np.outer([0.5 - 12**-0.5, 0.5 + 12**-0.5], lengths)).ravel()
@@ -106,14 +113,7 @@ class Ledger:
         masses[:, : len(plant.species)] = plant.tallies(self.totals["window"]).loads[plant.sheet.feeds :]
         means = np.divide(masses, water, out=at_end.copy(), where=water != 0)
         # A derived quantity that is linear in the species follows exactly from their means.
-        points = with_derived(
-            plant, np.outer([0, 1, 2, 0], np.arange(1, len(plant.species) + 1)) + [[1], [1], [1], [7]]
-        )
-        mixed = with_derived(plant, (points[2] + points[3])[: len(plant.species)] / 2)
-        is_linear = np.isclose(points[0] + points[2], 2 * points[1], 1e-12) & np.isclose(
-            points[2] + points[3], 2 * mixed, 1e-12
-        )
-        return np.where(is_linear, with_derived(plant, means[:, : len(plant.species)]), means)
+        return np.where(self._is_linear, with_derived(plant, means[:, : len(plant.species)]), means)
 
 
 def carrier_numbers(plant: Plant, state: Floats) -> dict[tuple[str, str], float]:

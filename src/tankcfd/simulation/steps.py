@@ -37,6 +37,9 @@ class Course:
     """d state / dt; empty where it is not known, as after a jump."""
     counts: dict[str, float] = field(default_factory=dict)
     """For the summary."""
+    contraction: float = 0.5
+    """Of the implicit solver's first update, when last seen."""
+    explicit_is_due: bool = False
 
     def count(self, name: str, more: float = 1) -> None:
         self.counts[name] = self.counts.get(name, 0) + more
@@ -52,9 +55,8 @@ class Marcher(Protocol):
 
 def between(start: Floats, middle: Floats, end: Floats, share: Floats | float) -> Floats:
     """The parabola through a step's three values, kept within their range so that it keeps their bounds."""
-    curve = start + share * (
-        (4 * (middle - start) - (end - start)) + share * (2 * (end - start) - 4 * (middle - start))
-    )
+    bulge = 4 * ((middle - start) - (end - start) / 2)
+    curve = np.where(share >= 1, end, start + share * (end - start + (1 - share) * bulge))
     return np.clip(curve, np.minimum(np.minimum(start, end), middle), np.maximum(np.maximum(start, end), middle))
 
 
@@ -62,7 +64,7 @@ def step_tolerance(plant: Plant) -> float:
     """The relative error allowed in a step. By default it is tighter on small grids, where that costs little."""
     if plant.case.numerics.tolerance is not None:
         return plant.case.numerics.tolerance
-    return float(np.clip(2e-3 * (plant.cells / 8000) ** 1.25, 2e-6, 2e-3))
+    return float(np.clip(5e-4 * plant.cells / 5000, 2e-6, 5e-4))
 
 
 def next_fixed_time(time: float, step: float, limit: float) -> float:
