@@ -52,7 +52,7 @@ class Plume:
     """∇·((u + slip) x) = ∇·(D ∇x) + source - sink x, upwind, for bubbles of one slip speed."""
 
     def __init__(self, grid: Grid, paths: Paths, slip: float, gas: Gas | None) -> None:
-        flux = slip * paths.area + (gas.flux if gas else 0)
+        flux = slip * paths.area + (np.where(paths.sliding * gas.flux < 0, 0, gas.flux) if gas else 0)
         self._forward, self._backward = np.maximum(flux, 0), np.maximum(-flux, 0)
         self.escape = slip * paths.surface + (gas.outflow if gas else 0)
         """(cells,) m³/s in which bubbles leave the tank."""

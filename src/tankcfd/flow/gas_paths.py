@@ -19,6 +19,13 @@ class Paths:
     surface: Floats
     """(cells,) open to the sky."""
 
+    @property
+    def sliding(self) -> Floats:
+        """(3, cells) ±1 where they move other than up. Such gas has gathered in pockets that no current holds back."""
+        direction = np.sign(self.area)
+        direction[2] = np.minimum(direction[2], 0)
+        return direction
+
 
 @kernel
 def _count_steps(area: Floats, strides: Integers, queue: Integers, count: int, steps: Integers, may_sink: bool) -> int:

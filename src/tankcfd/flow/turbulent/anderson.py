@@ -31,7 +31,6 @@ class Anderson:
         changes = self._changes[:used]
         self._products[row, :used] = self._products[:used, row] = np.einsum("ij,j->i", changes, changes[row])
         products = self._products[:used, :used]
-        damped = products + np.diag(T.get("reg", 1e-4) * products.diagonal() + 1e-60)
+        damped = products + np.diag(1e-4 * products.diagonal() + 1e-60)
         weights = np.linalg.solve(damped, np.einsum("ij,j->i", changes, change))
         return np.einsum("i,ij->j", -weights.astype(np.float32), self._results[:used])
-from tankcfd.flow.turbulent.iteration import T

@@ -8,7 +8,7 @@ import numpy as np
 from tankcfd.case.case import Case
 from tankcfd.errors import InputError
 from tankcfd.flow.faces import FaceFlow
-from tankcfd.flow.turbulent.iteration import Iteration, T
+from tankcfd.flow.turbulent.iteration import Iteration
 from tankcfd.flow.turbulent.problem import Problem, pose
 from tankcfd.geometry.build import build_grid
 from tankcfd.geometry.grid import Opening
@@ -23,7 +23,8 @@ def coarser_problems(case: Case, tank_name: str, fine: Problem) -> list[Problem]
     """Coarsest first. Halving stops before it would lose the tank's shape."""
     tank, feeds = case.tanks[tank_name], fine.feeds
     x, y, z = (
-        2 * cell if cells >= 2 * _FEWEST_ACROSS else cell for cell, cells in zip(tank.cell, fine.grid.shape, strict=True)
+        2 * cell if cells >= 2 * _FEWEST_ACROSS else cell
+        for cell, cells in zip(tank.cell, fine.grid.shape, strict=True)
     )
     if fine.grid.size < 3 * _FEWEST_CELLS:
         return []
@@ -35,6 +36,7 @@ def coarser_problems(case: Case, tank_name: str, fine: Problem) -> list[Problem]
         injections = {name: flux.sum() * grid.injections[name].weight for name, flux in feeds.injections.items()}
         inlets, outlets = _spread(feeds.inlets, grid.inlets), _spread(feeds.outlets, grid.outlets)
         coarse = pose(case, tank_name, grid, FaceFlow(np.zeros((3, grid.size)), inlets, outlets, injections))
+        coarse = replace(coarse, least_power=fine.power)
     except InputError:  # some part is too small for this grid
         return []
     return [*coarser_problems(case, tank_name, coarse), coarse]
@@ -71,7 +73,7 @@ def start_from(coarse: Iteration, fine: Iteration) -> None:
         middle = (interpolated((u + before) / 2, but=axis) + offsets[axis] * stretch) * known
         reach = stretch * target.half[axis] * known
         faces = np.where(target.wet, middle + reach, np.roll(middle - reach, -target.steps[axis]))
-        np.copyto(fine.velocity[axis], faces, where=fine.openings.unknown[axis])
+        np.copyto(fine.velocity[axis], faces, where=fine.unknown[axis])
     np.copyto(fine.pressure, interpolated(coarse.pressure), where=known)
     for old, new in ((coarse.k, fine.k), (coarse.epsilon, fine.epsilon)):
         np.copyto(new, np.exp(interpolated(np.log(old))), where=known)

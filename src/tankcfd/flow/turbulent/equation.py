@@ -1,8 +1,11 @@
 """One transport equation at a time: its imbalance, and a correction by Gauss-Seidel sweeps."""
 
+from typing import Any
+
 import numpy as np
 
 from tankcfd.flow.turbulent.mesh import Mesh
+from tankcfd.geometry.polygons import Mask
 from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.jit import kernel, ordered_kernel
 
@@ -76,6 +79,19 @@ def _sweep(
         x[c] = last
 
 
+@kernel
+def _invert(low: int, high: int, unknown: Mask, diagonal: Floats, relaxation: float, inverse: Floats) -> None:
+    for c in range(low, high):
+        inverse[c] = relaxation * unknown[c] / (diagonal[c] + 1e-300)
+
+
+@kernel
+def _advance(low: int, high: int, change: Floats, floor: float, x: Floats) -> None:
+    """Add the change, but never lose more than nine tenths at once."""
+    for c in range(low, high):
+        x[c] = max(x[c] + change[c], 0.1 * x[c], floor)
+
+
 class Equation:
     """Work arrays for  (diagonal + inertia) δ - Σ a δ_neighbour = residual.
 
@@ -89,7 +105,7 @@ class Equation:
         self._strides = [*mesh.strides[:-1], np.uint64(0), np.uint64(0)][:2]
         planes = (mesh.high - mesh.low) // mesh.steps[0]
         count = max(1, min((mesh.high - mesh.low) // _SLAB, planes // 4))
-        cuts = [np.uint64(mesh.low + planes * slab // count * mesh.steps[0]) for slab in range(count + 1)]
+        cuts: list[Any] = [np.uint64(mesh.low + planes * slab // count * mesh.steps[0]) for slab in range(count + 1)]
         slabs = list(zip(cuts, cuts[1:], strict=False))
         # Slabs that do not touch can be swept at once.
         self._rounds = [slabs[first::2] for first in range(min(count, 2))]
@@ -105,10 +121,16 @@ class Equation:
         for axis, stride in enumerate(self.mesh.strides):
             self.mesh.run(_exchange, stride, self.onward[axis], self.back[axis], x, self.residual, self.diagonal)
 
+    def improve(self, x: Floats, unknown: Mask, floor: float, relaxation: float, sweeps: int) -> None:
+        """Finish the equation of a positive quantity, whose sources are in it, and move `x` towards its solution."""
+        self.add_exchange(x)
+        self.mesh.run(_invert, unknown, self.diagonal, relaxation, self.inverse)
+        self.mesh.run(_advance, self.relax(sweeps), floor, x)
+
     def relax(self, sweeps: int) -> Floats:
         """The correction, after this many sweeps each way. It is 0 where `inverse` is."""
         self.change.fill(0.0)
-        system = (*self._strides, self.onward, self.back, self.inverse, self.residual, self.change)
+        system: tuple[Any, ...] = (*self._strides, self.onward, self.back, self.inverse, self.residual, self.change)
         for forwards in (True, False) * sweeps:
             if len(self._rounds) == 1:
                 _sweep(*self._rounds[0][0], forwards, *system)

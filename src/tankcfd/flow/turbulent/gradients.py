@@ -53,7 +53,7 @@ class Gradients:
             mesh.run(_add_shear, strides[a], strides[b], slope[a, b], slope[b, a], self.strain)
 
     def turning(self) -> Floats:
-        """How fast the flow stretches or spins a disturbance, in 1/s: about ∇u's largest eigenvalue, 0 in plain shear."""
+        """How fast the flow stretches or spins a disturbance, in 1/s: about ∇u's eigenvalues, 0 in plain shear."""
         squares = np.einsum("aai,aai->i", self.slope, self.slope)
         for a, b in itertools.combinations(range(self._mesh.dimensions), 2):
             on_edges = np.abs(self.slope[a, b] * self.slope[b, a])

@@ -1,4 +1,7 @@
-"""The fields of a turbulent flow, and one pass over all their equations."""
+"""The fields of a turbulent flow, and passes over all their equations.
+
+The passes are steps in a pseudo-time, each node taking as long a step as it safely can.
+"""
 
 import numpy as np
 
@@ -16,7 +19,9 @@ from tankcfd.flow.turbulent.walls import Walls
 from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.threads import Team
 
-T = dict(turn=1, cfl=40, kcfl=100, gcfl=100, sw=2, ksw=2, floor=1, rot=0, cyc=1, block=10, mem=10, start=0.01, guard=0.5, early=4, wk=.5)
+_COURANT, _SCALAR_COURANT = 40.0, 100.0
+"""Steps over the time in which a node's neighbours renew it: for velocities, and for k, ε and gas."""
+_SWEEPS = 2
 
 
 class Diverged(Exception):
@@ -26,48 +31,46 @@ class Diverged(Exception):
 class Iteration:
     def __init__(self, problem: Problem, team: Team) -> None:
         self.problem = problem
-        self.speed = (problem.power() * problem.length) ** (1 / 3)
+        self.speed = (problem.power * problem.length) ** (1 / 3)
         """Typical of the water, judged by the power put in."""
         self.mesh = mesh = Mesh(problem.grid, team)
-        self.openings = openings = Openings(problem, mesh, self.speed)
+        self._openings = openings = Openings(problem, mesh, self.speed)
         self._equation = Equation(mesh)
-        self.walls = Walls(mesh, openings, problem.viscosity)
+        self._walls = Walls(mesh, openings, problem.viscosity)
         self._gradients = Gradients(mesh)
         self._momentum = Momentum(mesh, openings, self._equation)
         self._pressure = Pressure(mesh, openings)
-        self._turbulence = KEpsilon(problem, mesh, self.walls, self._equation)
-        self.buoyancy = Buoyancy(problem.air, mesh, openings, self._equation) if problem.air else None
+        self._turbulence = KEpsilon(problem, mesh, self._walls, self._equation)
+        self._buoyancy = Buoyancy(problem.air, mesh, self._equation) if problem.air else None
 
         axes = mesh.dimensions
         self.state = mesh.zeros(axes + 3 + (len(problem.air.released) if problem.air else 0))
         self.velocity, self.gas = self.state[:axes], self.state[axes + 3 :]
         self.pressure, self.k, self.epsilon = self.state[axes : axes + 3]
+        self.unknown = openings.unknown
         self.velocity[:] = openings.velocity_of(problem.feeds)
         self.k[:], self.epsilon[:] = (1e-30, 1.0) if problem.laminar else self._turbulence.first_guess
-        self.stirring = mesh.work()
-        """The viscosity of eddies and bubbles together."""
-        self.viscosity = mesh.work()
+        self.eddy_viscosity = self._turbulence.eddy
+        self.stirring, self.viscosity = mesh.work(2)
+        """That of eddies and bubbles together, and that with the water's own."""
         self._force = mesh.work(axes)
         if problem.force is not None:
             self._force[:] = [mesh.padded(problem.force[axis]) for axis in mesh.axes]
-        self._has_outlets = bool(problem.free_outlets)
         self._outside = mesh.zeros()
-        self.count = self._paces = 0
-        if self.buoyancy:
+        """The pressure behind a free outlet in each cell."""
+        self.count = self._batches = 0
+        if self._buoyancy:
             self.take_up_state()
-            self.buoyancy.step(self.velocity, self.stirring, self.gas, 1.0, 20)
-            self.pressure[:] = self.buoyancy.hydrostatic()
-
-    @property
-    def eddy_viscosity(self) -> Floats:
-        return self._turbulence.eddy
+            self._move_gas(self._buoyancy, 1.0, 10 * _SWEEPS)
+            self.pressure[:] = self._buoyancy.hydrostatic()
 
     def balance_water(self) -> None:
         """Make a first guess conserve water, by adding a potential flow."""
         mesh = self.mesh
-        lengths = np.array([half + np.roll(half, -step) for half, step in zip(mesh.half, mesh.steps, strict=True)])
-        self._pressure.set_inertia(self.openings.area * lengths * (self.speed / self.problem.length), regroup=True)
+        lengths = mesh.on_faces(mesh.half) * 2
+        self._pressure.set_inertia(self._openings.area * lengths * (self.speed / self.problem.length), regroup=True)
         self._pressure.project(self.velocity, self.pressure.copy(), self._outside, 1e-6 * self._traffic())
+        self._batches = 0
 
     def take_up_state(self, eddy_viscosity: Floats | None = None) -> None:
         """Work out again what follows from `state`."""
@@ -75,74 +78,72 @@ class Iteration:
             self._turbulence.update_viscosity(self.k, self.epsilon)
         else:
             self.eddy_viscosity[:] = eddy_viscosity
-        if self.buoyancy:
-            self.buoyancy.update(self.gas)
+        if self._buoyancy:
+            self._buoyancy.update(self.gas)
         self._add_viscosities()
 
-    def _add_viscosities(self) -> None:
-        np.add(self.eddy_viscosity, self.buoyancy.viscosity if self.buoyancy else 0.0, out=self.stirring)
-        np.add(self.stirring, self.problem.viscosity, out=self.viscosity)
-
     def advance(self, iterations: int, caution: float) -> None:
-        self.take_up_state()
+        """A batch of passes with one set of steps, which `caution` shortens."""
+        relaxation = 1 / (1 + caution / _SCALAR_COURANT)
         for number in range(iterations):
             self._gradients.update(self.velocity)
-            self.walls.update(self.velocity, self.k)
-            bed_speed = self._rub_on_bed() if self.problem.bed_friction else None
+            bed_speed = self._walls.update(self.velocity, self.k, self.problem.bed_friction)
             if not self.problem.laminar:
                 strain = self._gradients.strain
-                self._turbulence.step(self.velocity, strain, bed_speed, self.k, self.epsilon, 1 / (1 + caution / T["kcfl"]), T["ksw"])
-            if self.buoyancy:
-                self.buoyancy.step(self.velocity, self.stirring, self.gas, 1 / (1 + caution / T["gcfl"]), T["ksw"])
-                if self._has_outlets:
-                    self._outside = self.buoyancy.hydrostatic()
+                self._turbulence.step(self.velocity, strain, bed_speed, self.k, self.epsilon, relaxation, _SWEEPS)
+            if self._buoyancy:
+                self._move_gas(self._buoyancy, relaxation, _SWEEPS)
             self._add_viscosities()
-            self._move(caution / T["cfl"], set_pace=number == 0)
+            self._move_water(caution / _COURANT, self._fastest_response() if number == 0 else None)
             self._pressure.correct(self.velocity, self.pressure, self._outside)
             self.count += 1
 
-    def _rub_on_bed(self) -> Floats:
-        """Add the bed's friction, c_f |u| / h, to the drag. Returns the friction speed."""
-        friction, squares = self.problem.bed_friction, 0.0
-        for u, step in zip(self.velocity, self.mesh.steps, strict=True):
-            squares += np.square(u + np.roll(u, step))
-        speed = np.sqrt(squares) / 2
-        self.walls.drag += friction / self.problem.grid.edges[2][-1] * self.mesh.volume * speed
-        return np.sqrt(friction) * speed
-
-    def _move(self, share: float, set_pace: bool) -> None:
-        mesh, momentum, equation = self.mesh, self._momentum, self._equation
-        if set_pace:
-            turning = T["turn"] * mesh.volume * self._gradients.turning()
-            if self.buoyancy:
-                turning += T.get("bu", 1) * mesh.volume * self.buoyancy.response(self.gas)
-        momentum.prepare(self.velocity, self.viscosity)
-        for axis, u in enumerate(self.velocity):
-            force = self._force[axis]
-            if self.buoyancy and mesh.axes[axis] == 2:
-                force = force + self.buoyancy.lift
-            momentum.assemble(axis, u, self.pressure, self.viscosity, self._gradients.slope, force, self.walls.drag[axis])
-            if self.buoyancy:
-                faces, cells, outward = self.openings.free[axis]
-                equation.residual[faces] -= outward * self.openings.area[axis, faces] * self._outside[cells]
-            if set_pace:
-                least = T["floor"] * self.speed * self.openings.area[axis]
-                momentum.inertia[axis] = share * np.maximum(equation.diagonal, least)
-                np.maximum(momentum.inertia[axis], np.maximum(turning, np.roll(turning, -mesh.steps[axis])), out=momentum.inertia[axis])
-            u += momentum.correction(axis, T["guard"] * share, T["sw"])
-        if set_pace:
-            self._paces += 1
-            if not momentum.inertia.max() < 1e8 * self.speed * self.openings.area.max():
-                raise Diverged
-            drag = [(drag + np.roll(drag, -step)) / 2 for drag, step in zip(self.walls.drag, mesh.steps, strict=True)]
-            self._pressure.set_inertia(momentum.inertia + drag, regroup=self._paces.bit_count() == 1)
-
     def conserving_flow(self) -> FaceFlow:
         """The present flow, with what imbalance is left taken out."""
-        allowed = max(1e-11 * self.openings.inflow.sum(), 1e-14 * self._traffic())
+        allowed = max(1e-11 * self._openings.inflow, 1e-14 * self._traffic())
         self._pressure.project(self.velocity, self.pressure, self._outside, allowed)
-        return self.openings.flow_of(self.velocity, self.openings.drain * (self.pressure - self._outside))
+        return self._openings.flow_of(self.velocity, self._openings.drain * (self.pressure - self._outside))
 
     def _traffic(self) -> float:
         """About the m³/s through all faces together, which sets the size of rounding errors."""
-        return float(np.sum(self.openings.area * (np.abs(self.velocity) + 0.1 * self.speed)))
+        return float(np.sum(self._openings.area * (np.abs(self.velocity) + 0.1 * self.speed)))
+
+    def _add_viscosities(self) -> None:
+        np.add(self.eddy_viscosity, self._buoyancy.viscosity if self._buoyancy else 0.0, out=self.stirring)
+        np.add(self.stirring, self.problem.viscosity, out=self.viscosity)
+
+    def _move_gas(self, buoyancy: Buoyancy, relaxation: float, sweeps: int) -> None:
+        outflow = self._openings.outflow(self.velocity, self.pressure - self._outside)
+        buoyancy.step(self.velocity, outflow, self.stirring, self.gas, relaxation, sweeps)
+        if self.problem.free_outlets:
+            self._outside = buoyancy.hydrostatic()
+
+    def _fastest_response(self) -> Floats:
+        """On each face, volume times the rate of the effects that lag by a step. A longer step would oscillate."""
+        rate = self._gradients.turning()
+        if self._buoyancy:
+            rate = rate + self._buoyancy.response(self.gas)
+        return self.mesh.on_faces(self.mesh.volume * rate)
+
+    def _move_water(self, share: float, response: Floats | None) -> None:
+        """Given a `response`, the steps are set anew. The inertia is at least `share` of each diagonal."""
+        mesh, momentum, openings, equation = self.mesh, self._momentum, self._openings, self._equation
+        momentum.prepare(self.velocity, self.viscosity)
+        for axis, u in enumerate(self.velocity):
+            force = self._force[axis]
+            if self._buoyancy and mesh.axes[axis] == 2:
+                force = force + self._buoyancy.lift
+            momentum.assemble(
+                axis, u, self.pressure, self._outside, self._gradients.slope, force, self._walls.drag[axis]
+            )
+            if response is not None:
+                renewal = np.maximum(equation.diagonal, self.speed * openings.area[axis])
+                momentum.inertia[axis] = np.maximum(share * renewal, response[axis])
+            u += momentum.correction(axis, share / 2, _SWEEPS)
+        if response is not None:
+            # The multigrid must never see a value that is not finite.
+            if not momentum.inertia.max() < 1e12 * self.speed * openings.area.max():
+                raise Diverged
+            self._batches += 1
+            regroup = self._batches in (1, 4) or self._batches % 8 == 0
+            self._pressure.set_inertia(momentum.inertia + mesh.on_faces(self._walls.drag), regroup)

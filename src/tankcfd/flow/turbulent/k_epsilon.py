@@ -49,35 +49,18 @@ def _k_sources(
 
 
 @kernel
-def _invert(low: int, high: int, unknown: Floats, diagonal: Floats, relaxation: float, inverse: Floats) -> None:
-    for c in range(low, high):
-        inverse[c] = relaxation * unknown[c] / (diagonal[c] + 1e-300)
-
-
-@kernel
-def _advance(low: int, high: int, change: Floats, floor: float, x: Floats) -> None:
-    for c in range(low, high):
-        x[c] = max(x[c] + change[c], 0.1 * x[c], floor)
-
-
-@kernel
-def _eddy_viscosity(low: int, high: int, volume: Floats, k: Floats, epsilon: Floats, longest: float, eddy: Floats) -> None:
+def _eddy_viscosity(
+    low: int, high: int, volume: Floats, k: Floats, epsilon: Floats, longest: float, eddy: Floats
+) -> None:
     """C_μ k² / ε in m²/s, with a mixing length of at most `longest`."""
     for c in range(low, high):
         eddy[c] = min(C_MU * k[c] * k[c] / epsilon[c], C_MU**0.25 * longest * math.sqrt(k[c])) * (volume[c] > 0)
 
 
-def relax_cells(equation: Equation, unknown: Floats, x: Floats, floor: float, relaxation: float, sweeps: int) -> None:
-    """Finish the equation of a positive quantity whose sources are in it, and move `x` towards its solution."""
-    equation.add_exchange(x)
-    equation.mesh.run(_invert, unknown, equation.diagonal, relaxation, equation.inverse)
-    equation.mesh.run(_advance, equation.relax(sweeps), floor, x)
-
-
 class KEpsilon:
     def __init__(self, problem: Problem, mesh: Mesh, walls: Walls, equation: Equation) -> None:
         self._problem, self._mesh, self._walls, self._equation = problem, mesh, walls, equation
-        power, length = problem.power(), problem.length
+        power, length = problem.power, problem.length
         self.first_guess = (0.1 * length * power / C_MU**0.75) ** (2 / 3), power
         """k and ε of eddies a tenth of the tank in size that take up the power put in."""
         self._floors = 1e-10 * self.first_guess[0], 1e-15 * self.first_guess[1]
@@ -109,7 +92,11 @@ class KEpsilon:
     ) -> None:
         """`bed_speed` is the friction speed at the bed of a plan."""
         mesh, walls, equation, problem = self._mesh, self._walls, self._equation, self._problem
-        balance, depth, friction = (equation.residual, equation.diagonal), problem.grid.edges[2][-1], problem.bed_friction
+        balance, depth, friction = (
+            (equation.residual, equation.diagonal),
+            problem.grid.edges[2][-1],
+            problem.bed_friction,
+        )
 
         beside = k[self._wall_cells]
         epsilon[self._wall_cells] = walls.per_length[self._wall_cells] * beside * np.sqrt(beside)
@@ -119,14 +106,14 @@ class KEpsilon:
             equation.residual += factor * mesh.volume * np.square(np.square(bed_speed))
         self._add_inlets(self._fed_epsilon, epsilon)
         equation.set_faces(velocity, problem.viscosity, self.eddy, SIGMA_EPSILON)
-        relax_cells(equation, self._away_from_walls, epsilon, self._floors[1], relaxation, sweeps)
+        equation.improve(epsilon, self._away_from_walls, self._floors[1], relaxation, sweeps)
 
         mesh.run(_k_sources, mesh.volume, strain, self.eddy, walls.per_length, walls.production, k, epsilon, *balance)
         if bed_speed is not None:
             equation.residual += mesh.volume * bed_speed * np.square(bed_speed) / (math.sqrt(friction) * depth)
         self._add_inlets(self._fed_k, k)
         equation.set_faces(velocity, problem.viscosity, self.eddy, SIGMA_K)
-        relax_cells(equation, mesh.wet, k, self._floors[0], relaxation, sweeps)
+        equation.improve(k, mesh.wet, self._floors[0], relaxation, sweeps)
         self.update_viscosity(k, epsilon)
 
     def _add_inlets(self, brought: Floats, x: Floats) -> None:

@@ -61,6 +61,11 @@ class Mesh:
         moved = tuple(places[axis] + inner.start for axis, inner in zip(self.axes, self._inner, strict=True))
         return np.asarray(np.ravel_multi_index(moved, self.shape))
 
+    def on_faces(self, values: Floats) -> Floats:
+        """(axes, cells): the mean of the cells on both sides, from one array or one for each axis."""
+        rows = np.broadcast_to(values, (self.dimensions, self.size))
+        return np.array([row + np.roll(row, -step) for row, step in zip(rows, self.steps, strict=True)]) / 2
+
     def zeros(self, *rows: int) -> Floats:
         return np.zeros((*rows, self.size))
 

@@ -8,13 +8,22 @@ import numpy as np
 from tankcfd.flow.turbulent.equation import Equation
 from tankcfd.flow.turbulent.mesh import Mesh
 from tankcfd.flow.turbulent.openings import Openings
+from tankcfd.geometry.polygons import Mask
 from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.jit import kernel
 
 
 @kernel
 def _on_faces(
-    low: int, high: int, stride: int, u: Floats, area: Floats, inner: Floats, viscosity: Floats, flux: Floats, grip: Floats
+    low: int,
+    high: int,
+    stride: int,
+    u: Floats,
+    area: Floats,
+    inner: Floats,
+    viscosity: Floats,
+    flux: Floats,
+    grip: Floats,
 ) -> None:
     """The `flux` through each face in m³/s, and its `grip`: viscosity times the area between two wet cells."""
     for c in range(low, high):
@@ -105,7 +114,9 @@ def _take_carried(low: int, high: int, stride: int, carried: Floats, residual: F
 
 
 @kernel
-def _invert(low: int, high: int, unknown: Floats, diagonal: Floats, inertia: Floats, share: float, inverse: Floats) -> None:
+def _invert(
+    low: int, high: int, unknown: Mask, diagonal: Floats, inertia: Floats, share: float, inverse: Floats
+) -> None:
     for c in range(low, high):
         inverse[c] = unknown[c] / (diagonal[c] + max(inertia[c], share * diagonal[c]) + 1e-300)
 
@@ -119,15 +130,15 @@ class Momentum:
         """Each face's volume over its step in pseudo-time, in m³/s."""
 
     def prepare(self, velocity: Floats, viscosity: Floats) -> None:
-        mesh = self._mesh
+        mesh, self._viscosity = self._mesh, viscosity
         for a, stride in enumerate(mesh.strides):
             areas = self._openings.area[a], mesh.area[a]
             mesh.run(_on_faces, stride, velocity[a], *areas, viscosity, self._flux[a], self._grip[a])
 
     def assemble(
-        self, a: int, u: Floats, pressure: Floats, viscosity: Floats, slope: Floats, force: Floats, drag: Floats
+        self, a: int, u: Floats, pressure: Floats, outside: Floats, slope: Floats, force: Floats, drag: Floats
     ) -> None:
-        """Fill the equation for the velocity `u` along axis `a`."""
+        """Fill the equation for the velocity `u` along axis `a`. `outside` is the pressure behind free outlets."""
         mesh, equation, strides = self._mesh, self._equation, self._mesh.strides
         balance = equation.residual, equation.diagonal
         mesh.run(_forces, strides[a], u, pressure, self._openings.area[a], force, mesh.half[a], drag, *balance)
@@ -135,19 +146,21 @@ class Momentum:
             shape = mesh.link[b], mesh.half[b]
             results = equation.onward[b], equation.back[b], self._carried
             if b == a:
-                cells = mesh.per_width[a], mesh.volume, viscosity
+                cells = mesh.per_width[a], mesh.volume, self._viscosity
                 mesh.run(_along, stride, self._flux[a], slope[a, a], *shape, *cells, *results)
             else:
                 faces = self._flux[b], self._grip[b], slope[a, b], slope[b, a]
                 mesh.run(_across, strides[a], stride, *faces, *shape, *results)
             mesh.run(_take_carried, stride, self._carried, equation.residual)
         equation.add_exchange(u)
-        faces, _, outward = self._openings.free[a]
-        if len(faces):
+        outlets, beside, outward = self._openings.free[a]
+        if len(outlets):
             # Water that turns back in at a free outlet starts from rest; with its own speed it could run away.
-            returning = np.maximum(-outward * self._flux[a, faces], 0)
-            equation.residual[faces] -= returning * u[faces]
-            equation.diagonal[faces] += returning
+            returning = np.maximum(-outward * self._flux[a, outlets], 0)
+            equation.residual[outlets] -= (
+                returning * u[outlets] + outward * self._openings.area[a, outlets] * outside[beside]
+            )
+            equation.diagonal[outlets] += returning
 
     def correction(self, a: int, share: float, sweeps: int) -> Floats:
         """The inertia is at least `share` of the diagonal, however the flow has changed since it was set."""

@@ -34,8 +34,8 @@ class Openings:
         """m³/s given to each cell other than through a face."""
         self.dilution = mesh.zeros()
         """m³/s that enters each cell with no momentum."""
-        self.inflow = mesh.zeros()
-        """m³/s from inlets and injections."""
+        self.inflow = sum(float(flux.sum()) for fluxes in (feeds.inlets, feeds.injections) for flux in fluxes.values())
+        self._pumped = mesh.zeros()
         self.drain = mesh.zeros()
         """m³/s per m²/s² of pressure, to free outlets that have no face."""
 
@@ -51,11 +51,13 @@ class Openings:
 
         self.given_flux = mesh.zeros(mesh.dimensions)
         given = [(grid.inlets[name], flux) for name, flux in feeds.inlets.items()]
-        given += [(grid.outlets[name], -flux) for name, flux in feeds.outlets.items() if name not in problem.free_outlets]
+        given += [
+            (grid.outlets[name], -flux) for name, flux in feeds.outlets.items() if name not in problem.free_outlets
+        ]
         for opening, entering in given:
             self._add_given(opening, entering)
         for name, entering in feeds.injections.items():
-            for total in (self.source, self.dilution, self.inflow):
+            for total in (self.source, self.dilution):
                 total[mesh.cells(grid.injections[name].cells)] += entering
         self._share_surplus(given)
 
@@ -77,7 +79,7 @@ class Openings:
             self.given_flux[faces] -= opening.side * entering * has_face
         self.source[cells] += entering * ~has_face
         self.dilution[cells] += np.maximum(entering, 0) * ~has_face
-        self.inflow[cells] += np.maximum(entering, 0)
+        self._pumped[cells] += np.maximum(-entering, 0)
 
     def _share_surplus(self, given: list[tuple[Opening, Floats]]) -> None:
         """Where no free outlet takes up what the pumps leave, it is drawn evenly, as in potential flow."""
@@ -92,6 +94,13 @@ class Openings:
         if surplus.any():
             volumes = np.bincount(np.maximum(grid.compartment, 0), grid.volume)
             self.source -= self._mesh.padded((surplus / volumes)[grid.compartment] * grid.volume)
+
+    def outflow(self, velocity: Floats, head: Floats) -> Floats:
+        """The m³/s that leaves the tank from each cell; `head` is the pressure that drives the drains."""
+        leaving = self._pumped + np.maximum(self.drain * head, 0)
+        for area, u, (faces, cells, outward) in zip(self.area, velocity, self.free, strict=True):
+            np.add.at(leaving, cells, np.maximum(outward * area[faces] * u[faces], 0))
+        return leaving
 
     def velocity_of(self, flow: FaceFlow) -> Floats:
         mesh, grid = self._mesh, self._problem.grid

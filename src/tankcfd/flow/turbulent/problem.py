@@ -1,5 +1,6 @@
 """What drives a tank's flow, on one grid."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -39,25 +40,31 @@ class Problem:
     air: Air | None = None
     bed_friction: float = 0.0
     laminar: bool = False
+    least_power: float = 0.0
 
     @property
     def length(self) -> float:
         """The size of the largest eddies."""
         return float(min(self.grid.edges[axis][-1] for axis in self.grid.axes))
 
+    @functools.cached_property
     def power(self) -> float:
         """Roughly what the jets, mixers and air put in, in W/kg."""
         grid, feeds = self.grid, self.feeds
         power = 0.0
         for openings, fluxes in ((grid.inlets, feeds.inlets), (grid.outlets, feeds.outlets)):
             power += sum(np.sum(np.abs(fluxes[name]) ** 3 / openings[name].area ** 2) / 4 for name in openings)
+        # A narrow gap makes a jet of its own.
+        fastest = np.divide(np.abs(feeds.flux), grid.area, out=np.zeros_like(grid.area), where=grid.area > 0).max()
+        fed = sum(flux.sum() for fluxes in (feeds.inlets, feeds.injections) for flux in fluxes.values())
+        power = max(power, fed * fastest**2 / 8)
         if self.force is not None and self.force.any():
             force = np.linalg.norm(self.force, axis=0)
             power += (force @ grid.volume) ** 1.5 / grid.volume[force > 0].sum() ** (1 / 3) / 2
         if self.air:
             depth = np.broadcast_to(grid.edges[2][-1] - grid.centres(2), grid.shape).ravel()
             power += GRAVITY * sum(released @ depth for released in self.air.released.values())
-        return float(power / grid.volume.sum())
+        return max(float(power / grid.volume.sum()), self.least_power)
 
 
 def water_viscosity(temperature: float) -> float:

@@ -7,19 +7,25 @@ import numpy as np
 
 from tankcfd.errors import RunError
 from tankcfd.flow.turbulent.anderson import Anderson
-from tankcfd.flow.turbulent.iteration import Diverged, Iteration, T
+from tankcfd.flow.turbulent.iteration import Diverged, Iteration
 from tankcfd.numerics.arrays import Floats
 
 TOLERANCE = 2e-5
 """On the residual: the mean relative change of velocity or of viscosity in one iteration, whichever is larger."""
+_BATCH = 10
+_MEMORY = 8
+"""Batches that the acceleration looks back on."""
+_NEARLY_LINEAR = 1e-2
+"""The residual below which acceleration helps."""
 _PATIENCE = 300
-"""Iterations without a new low of the residual, after which it has levelled off."""
-_WINDOW = 400
-"""Iterations in one average."""
-_MOST_WINDOWS = 8
+"""Iterations without progress, after which the residual has levelled off."""
+_WINDOW, _MOST_WINDOWS = 400, 8
+"""Iterations in one average, and how many averages are tried."""
 _MOST_ITERATIONS = 20_000
 _CAUTIONS = (1.0, 4.0, 16.0, 64.0)
 """By how much the steps are shortened, in each attempt."""
+_RUNAWAY = 50
+"""No mean speed is this many times what the power put in suggests."""
 
 
 class Settling:
@@ -28,7 +34,9 @@ class Settling:
         self.residual = math.inf
         self.swing: float | None = None
         """If the flow was averaged: the root mean square of the velocity about its mean, over that of the mean."""
-        self._share = flow.mesh.volume / flow.mesh.volume.sum()
+        self.drift = 0.0
+        """If the flow was averaged: the relative change in its speed between the last two averages."""
+        self._share = flow.mesh.volume / flow.mesh.volume.sum(dtype=float)
         self._axes = flow.mesh.dimensions
         self._speed = flow.speed
         self._caution = 1.0
@@ -40,7 +48,7 @@ class Settling:
         for self._caution in _CAUTIONS:
             try:
                 flow.balance_water()
-                if not (yield from self._converge(tolerance, _PATIENCE // 4 if rough else _PATIENCE)) and not rough:
+                if not (yield from self._converge(tolerance, _PATIENCE // 3 if rough else _PATIENCE)) and not rough:
                     yield from self._average(tolerance)
                 return
             except Diverged:
@@ -56,36 +64,38 @@ class Settling:
     def _mean_length(self, vectors: Floats) -> float:
         return self._mean(np.sqrt(np.einsum("ai,ai->i", vectors, vectors)))
 
-    def _advance(self, iterations: int) -> None:
+    def _advance(self, iterations: int, caution: float = 1.0) -> None:
         flow = self.flow
-        flow.take_up_state()
-        velocity, viscosity = flow.velocity.copy(), flow.viscosity.copy()
         with np.errstate(all="ignore"):
-            flow.advance(iterations, self._caution * (T["early"] if flow.count < 20 else 1))
+            flow.take_up_state()
+            velocity, viscosity = flow.velocity.copy(), flow.viscosity.copy()
+            flow.advance(iterations, caution * self._caution)
             self._speed = max(self._mean_length(flow.velocity), 0.01 * flow.speed)
             moved = self._mean_length(flow.velocity - velocity) / self._speed
-            self.residual = max(self._mean(np.abs(np.log(flow.viscosity / viscosity))), moved) / iterations
-        if not (math.isfinite(self.residual + moved) and self._speed < 1e4 * flow.speed):
+            stirred = self._mean(np.abs(np.log(flow.viscosity / viscosity)))
+        if not (math.isfinite(moved + stirred) and self._speed < _RUNAWAY * flow.speed):
             raise Diverged
+        # Short steps change less, which must not pass for being settled.
+        self.residual = max(moved, stirred) / iterations * self._caution
 
     def _converge(self, tolerance: float, patience: int) -> Generator[float, None, bool]:
         flow = self.flow
         for iterations in (1, 1, 3, 5):  # the steps are set anew for each batch, and at first the flow changes fast
-            self._advance(iterations)
-        anderson = Anderson(flow.state.size, T["mem"])
-        lowest, lowest_at, before = math.inf, flow.count, self._packed()
+            self._advance(iterations, caution=4.0)
+        anderson = Anderson(flow.state.size, _MEMORY)
+        lowest, progress_at, before = math.inf, flow.count, self._packed()
         slowest = fastest = self._speed
-        while flow.count < min(lowest_at + patience, T.get("most", _MOST_ITERATIONS)):
-            self._advance(T["block"])
+        while flow.count < min(progress_at + patience, _MOST_ITERATIONS):
+            self._advance(_BATCH)
             yield self.residual
             if self.residual < tolerance:
                 return True
             # While a roll spins up its residual stays level, but its speed goes where it has not been.
             if self.residual < 0.8 * lowest or not 0.99 * slowest < self._speed < 1.01 * fastest:
-                lowest, lowest_at = min(lowest, self.residual), flow.count
+                lowest, progress_at = min(lowest, self.residual), flow.count
                 slowest, fastest = min(slowest, self._speed), max(fastest, self._speed)
             after = self._packed()
-            if self.residual > T["start"]:
+            if self.residual > _NEARLY_LINEAR:
                 anderson.forget()
             elif (leap := anderson.leap(self._weighted(after - before).ravel(), after.ravel())) is not None:
                 self._take(leap.reshape(after.shape))
@@ -101,9 +111,9 @@ class Settling:
         return state
 
     def _weighted(self, change: Floats) -> Floats:
+        """Relative changes, by volume. The pressure follows the velocity, so it has no say."""
         gas = [0.3 / self._mean(gas) for gas in self.flow.gas]
-        scales = [*[1 / self._speed] * self._axes, 0.0, T.get("wk", 0.3), T.get("wk", 0.3), *gas]
-        change *= np.array(scales)[:, None]
+        change *= np.array([*[1 / self._speed] * self._axes, 0.0, 0.5, 0.5, *gas])[:, None]
         change *= np.sqrt(self._share)
         return change
 
@@ -114,14 +124,13 @@ class Settling:
         flow.gas += np.maximum(leap[axes + 3 :], -0.7 * flow.gas)
 
     def _average(self, tolerance: float) -> Iterator[float]:
-        """Average over windows until two in a row have the same mean speed, unless the flow settles after all."""
-        flow, batches = self.flow, _WINDOW // 10
-        if T.get("most"): return
-        speed_before = math.inf
+        """Average over windows until two in a row have the same speed, unless the flow settles after all."""
+        flow, batches = self.flow, _WINDOW // _BATCH
+        speed = math.inf
         for _ in range(_MOST_WINDOWS):
             mean, eddy, squares = np.zeros_like(flow.state), np.zeros_like(flow.k), 0.0
             for _ in range(batches):
-                self._advance(10)
+                self._advance(_BATCH)
                 yield self.residual
                 if self.residual < tolerance:
                     return
@@ -129,9 +138,10 @@ class Settling:
                 eddy += flow.eddy_viscosity / batches
                 squares += self._mean(np.square(flow.velocity).sum(axis=0)) / batches
             steady = self._mean(np.square(mean[: self._axes]).sum(axis=0))
-            if abs(math.sqrt(steady) - speed_before) < 0.01 * flow.speed:
+            before, speed = speed, max(math.sqrt(steady), 0.01 * flow.speed)
+            self.drift = abs(speed - before) / speed
+            if self.drift < 0.01:
                 break
-            speed_before = math.sqrt(steady)
-        self.swing = math.sqrt(max(squares - steady, 0) / max(steady, (0.01 * flow.speed) ** 2))
+        self.swing = math.sqrt(max(squares - steady, 0)) / speed
         flow.state[:] = mean
         flow.take_up_state(eddy)

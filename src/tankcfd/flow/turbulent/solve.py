@@ -21,7 +21,7 @@ from tankcfd.geometry.grid import Grid
 from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.threads import Team
 
-_ROUGH_TOLERANCE = 3e-4
+_ROUGH_TOLERANCE = 1.5e-4
 _FIRST_RESIDUAL = 1e-2
 """Where the progress bar starts."""
 
@@ -52,7 +52,7 @@ def solve_turbulent(
         )
     problem = pose(case, tank_name, grid, start)
     warnings = _lost_thrusts(case, tank_name, grid)
-    if problem.power() == 0:
+    if problem.power == 0:
         still = np.zeros(grid.size)
         return _result(problem, start, still, (still, still, still), warnings, 0)
 
@@ -75,13 +75,17 @@ def solve_turbulent(
         where = f' in tank "{tank_name}"' if case.is_plant else ""
         warnings.append(
             f"the turbulent flow{where} does not settle (its residual levels off at {settling.residual:.0e}), so it "
-            f"was averaged; its velocity swings by {100 * settling.swing:.2g} % about the mean"
+            f"was averaged; its velocity swings by {100 * settling.swing:.1f} % about the mean, and the last two "
+            f"averages differ by {100 * settling.drift:.1f} %"
         )
+    faces = flow.conserving_flow()
+    warnings += _backflows(case, tank_name, faces)
     mesh = flow.mesh
     stirring, k, epsilon, eddy = (
-        mesh.unpadded(values * mesh.wet) for values in (flow.stirring, flow.k, flow.epsilon, flow.eddy_viscosity)
+        mesh.unpadded(values * mesh.wet).astype(float)
+        for values in (flow.stirring, flow.k, flow.epsilon, flow.eddy_viscosity)
     )
-    return _result(problem, flow.conserving_flow(), stirring / SCHMIDT, (k, epsilon, eddy), warnings, flow.count)
+    return _result(problem, faces, stirring / SCHMIDT, (k, epsilon, eddy), warnings, flow.count)
 
 
 def _started(problem: Problem, coarse: Iteration | None, team: Team) -> Iteration:
@@ -99,6 +103,21 @@ def _lost_thrusts(case: Case, tank_name: str, grid: Grid) -> list[str]:
         for axis in range(3)
         if mixer.thrust[axis] and axis not in grid.axes
     ]
+
+
+def _backflows(case: Case, tank_name: str, faces: FaceFlow) -> list[str]:
+    """An outlet is an open boundary, and what a current carries out through it loses its momentum."""
+    fed = sum(flux.sum() for fluxes in (faces.inlets, faces.injections) for flux in fluxes.values())
+    warnings = []
+    for name, flux in faces.outlets.items():
+        returning = -flux[flux < 0].sum()
+        if returning > max(fed, 1e-6):
+            warnings.append(
+                f'{3600 * returning:.3g} m³/h turns back in through outlet "{case.label(tank_name, name)}", more than '
+                "the tank is fed, so the currents near it are not to be trusted; make it as small as the real weir "
+                "or pipe, or give it a flow"
+            )
+    return warnings
 
 
 def _result(

@@ -49,6 +49,7 @@ class Walls:
 
     def __init__(self, mesh: Mesh, openings: Openings, viscosity: float) -> None:
         self._viscosity, self._steps, self._dilution = viscosity, np.array(mesh.steps), openings.dilution
+        self._mesh = mesh
         found = []
         for axis, step in enumerate(mesh.steps):
             shut = openings.area[axis] == 0
@@ -67,7 +68,13 @@ class Walls:
         """ε / k^1.5 in the cells beside a wall, and 0 in the others."""
         self.drag, self.production = mesh.work(mesh.dimensions), mesh.work()
 
-    def update(self, velocity: Floats, k: Floats) -> None:
+    def update(self, velocity: Floats, k: Floats, bed_friction: float) -> Floats | None:
+        """The bed of a plan drags with c_f |u| u / h; its friction speed is returned."""
         self.drag[:] = self._dilution
         self.production.fill(0.0)
         _apply(*self._faces, self._steps, velocity, k, self._viscosity, self.drag, self.production)
+        if not bed_friction:
+            return None
+        speed = np.sqrt(sum(np.square(u + np.roll(u, step)) for u, step in zip(velocity, self._steps, strict=True))) / 2
+        self.drag += bed_friction / self._mesh.grid.edges[2][-1] * self._mesh.volume * speed
+        return math.sqrt(bed_friction) * speed
