@@ -140,7 +140,8 @@ def _layers(name: str, settler: TakacsSettler) -> dict[str, Tank]:
     size = settler.area**0.5, settler.area**0.5, settler.depth / settler.layers
     layers = {}
     for layer in range(1, settler.layers + 1):
-        inlets, outlets = settler.inlets, {}
+        inlets = settler.inlets
+        outlets: dict[str, Outlet] = {}
         if layer != settler.feed_layer:
             beside, way = (layer + 1, "/up") if layer < settler.feed_layer else (layer - 1, "/down")
             inlets = {"/in": Inlet(source=(f"{name}/{beside}", way))}

@@ -24,7 +24,6 @@ OLDEST = 1000.0
 """In nominal times. The step is followed, and the age counted in full, this far at most."""
 _COMPLETE = 0.999
 """The step is followed until this share has reached every outlet."""
-_TOLERANCE = 1e-4
 _TANK_FIGURES = ("volume", "cells", "residence_time", "mean_speed", "slow_floor", "hold_up")
 
 
@@ -50,7 +49,7 @@ class TracerStudy:
         self.grids = {name: self._all_grids[name] for name in case.tanks}
         self._volume = sum(float(grid.volume.sum()) for grid in self._all_grids.values())
         self._nominal = self._volume / self._rig.feed
-        places = [("outlets", label, "concentration") for label in self._rig.outlets.values()]
+        places: list[tuple[str, ...]] = [("outlets", name, "concentration") for name in self._rig.outlets.values()]
         places += [("probes", case.label(name, probe)) for name, tank in case.tanks.items() for probe in tank.probes]
         self.columns = [Column((*place, "tracer"), "") for place in places]
         self._work, self._warnings = _Work(), list(self._rig.warnings)
@@ -80,10 +79,7 @@ class TracerStudy:
     def _follow_step(self) -> Iterator[Event]:
         """Each stretch goes on from the last to a later end, until the tracer is through."""
         rig, end, snapshot = self._rig, 4 * self._nominal, None
-        gridded = any(tank.axes for tank in rig.case.tanks.values())
-        numerics = replace(
-            rig.case.numerics, tolerance=rig.case.numerics.tolerance or (_TOLERANCE if gridded else None)
-        )
+        numerics = replace(rig.case.numerics, tolerance=rig.case.numerics.tolerance or self._tolerance())
         blocks: list[Samples] = []
         while True:
             case = replace(rig.dosed("step", {}, {"tracer": 1.0}, end), numerics=numerics)
@@ -111,6 +107,12 @@ class TracerStudy:
         self._shares = dict(zip(rig.exits, (flow / flow.sum()).tolist(), strict=True))
         self._whole = Response(times, shares @ flow / flow.sum())
         self._responses = {name: Response(times, shares[:, k]) for k, name in enumerate(rig.exits) if running[k]}
+
+    def _tolerance(self) -> float | None:
+        """Tight enough for a smooth pulse response, and tighter where steps are cheap. Mixed tanks keep their own."""
+        if not any(tank.axes for tank in self._case.tanks.values()):
+            return None
+        return float(np.clip(sum(grid.size for grid in self.grids.values()) * 5e-8, 1e-5, 5e-4))
 
     def _renamed(self, path: tuple[str, ...]) -> tuple[str, ...]:
         return ("outlets", self._rig.outlets.get(path[1], ""), *path[2:]) if path[0] == "outlets" else path
