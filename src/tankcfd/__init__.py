@@ -4,13 +4,7 @@ The Python API is `load_case`, `run`, `open_results` and the two errors. Everyth
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from tankcfd.case.load import load_case
-    from tankcfd.errors import InputError, RunError
-    from tankcfd.results.reader import open_results
-    from tankcfd.studies.run import run
+from typing import Any
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "RunError", "load_case", "open_results", "run"]

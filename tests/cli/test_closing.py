@@ -38,6 +38,14 @@ def test_a_batch_shows_its_mean():
     assert words(summary) == "After 1.5 h mean in tank S mg/L 1.838"
 
 
+def test_streams_within_a_plant_stand_apart_from_those_that_leave():
+    outlets = {name: {"concentration": {"S": value}} for name, value in (("a.weir", 9), ("b.weir", 1))}
+    printed = closing_table({"time": None, "outlets": outlets, "removal": {"S": 0.9}}, inner={"a.weir"})
+    assert (
+        " ".join(printed.split()) == "Within the plant a.weir S mg/L 9 At steady state b.weir removal S mg/L 1 90.0 %"
+    )
+
+
 def test_many_outlets_all_appear_in_narrow_tables():
     outlets = {f"weir{at}": {"flow": 1.0, "concentration": {"S": at}} for at in range(12)}
     printed = closing_table({"time": None, "outlets": outlets})

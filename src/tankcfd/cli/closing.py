@@ -1,6 +1,6 @@
 """The short table at the end of a run, in the units that engineers read."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,10 @@ _KG_PER_DAY = DAY / 1000
 _MOST_COLUMNS = 5
 
 
-def closing_table(summary: Summary) -> str:
-    sections = (_outlets, _filter, _carriers, _aerators, _plant, _balance)
-    return "\n\n".join(text for section in sections for text in section(summary))
+def closing_table(summary: Summary, inner: Collection[str] = ()) -> str:
+    """`inner` names the outlets that feed another unit, rather than leave the plant."""
+    sections = (_filter, _carriers, _aerators, _plant, _balance)
+    return "\n\n".join([*_outlets(summary, inner), *(text for section in sections for text in section(summary))])
 
 
 def where_files_are(folder: Path) -> str:
@@ -37,19 +38,28 @@ def _when(summary: Summary) -> str:
     return "At steady state" if summary.get("time") is None else f"After {duration(summary['time'])}"
 
 
-def _outlets(summary: Summary) -> Iterator[str]:
+def _outlets(summary: Summary, inner: Collection[str]) -> Iterator[str]:
     """A column for each outlet and probe; in a batch, for each tank's mean."""
-    outlets, units = summary.get("outlets") or {}, summary.get("units", {})
-    columns = [(name, outlet.get("flow"), outlet.get("concentration", {})) for name, outlet in outlets.items()]
-    if not outlets:
+    outlets = [
+        (name, outlet.get("flow"), outlet["concentration"]) for name, outlet in summary.get("outlets", {}).items()
+    ]
+    yield from _columns("Within the plant", [column for column in outlets if column[0] in inner], summary, {})
+    columns = [column for column in outlets if column[0] not in inner]
+    if not columns:
         for name, tank in summary.get("tanks", {}).items():
             means = {species: figures["mean"] for species, figures in tank.get("species", {}).items()}
             columns.append((f"mean in {name}", None, means))
     columns += [(f"probe {name}", None, values) for name, values in summary.get("probes", {}).items()]
+    yield from _columns(_when(summary), columns, summary, summary.get("removal", {}))
+
+
+def _columns(title: str, columns: Sequence[tuple[str, Any, Any]], summary: Summary, removals: Summary) -> Iterator[str]:
+    """Each column has a name, a flow and concentrations. Too many for one table go into several."""
+    units = summary.get("units", {})
     for first in range(0, len(columns), _MOST_COLUMNS):
         names, flows, values = zip(*columns[first : first + _MOST_COLUMNS], strict=True)
-        removal = summary.get("removal", {}) if first + _MOST_COLUMNS >= len(columns) else {}
-        rows = [[_when(summary), "", *names, "removal" if removal else ""]]
+        removal = removals if first + _MOST_COLUMNS >= len(columns) else {}
+        rows = [[title, "", *names, "removal" if removal else ""]]
         if any(flow is not None for flow in flows):
             rows.append(["  flow", "m³/d", *("" if flow is None else number(flow * DAY) for flow in flows)])
         for species in dict.fromkeys(species for column in values for species in column):
@@ -104,6 +114,8 @@ def _aerators(summary: Summary) -> Iterator[str]:
         "efficiency": ("efficiency %", 100),
     }
     keys = [key for key in wanted if any(aerator.get(key) is not None for aerator in aerators.values())]
+    if summary.get("time") is None:
+        keys = [key for key in keys if key != "mean_supply"]
     rows = [["Aerators", *(wanted[key][0] for key in keys)]]
     for name, aerator in aerators.items():
         cells = ("" if aerator.get(key) is None else number(aerator[key] * wanted[key][1]) for key in keys)

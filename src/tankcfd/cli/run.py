@@ -32,4 +32,6 @@ def command(
     with watching(quiet) as watch, run_case(case, folder, threads=threads, resume=resume, watch=watch) as results:
         summary = results.summary
     if not quiet:
-        show("\n\n".join(filter(None, (case.title, closing_table(summary), where_files_are(folder)))))
+        units = (*case.tanks.values(), *case.settlers.values())
+        inner = {case.label(*inlet.source) for unit in units for inlet in unit.inlets.values() if inlet.source}
+        show("\n\n".join(filter(None, (case.title, closing_table(summary, inner), where_files_are(folder)))))
