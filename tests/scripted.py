@@ -18,6 +18,7 @@ from tankcfd.case.schedule import Schedule
 from tankcfd.errors import TankcfdError
 from tankcfd.geometry.build import build_grid
 from tankcfd.results.store import open_store
+from tankcfd.results.summary import leaves
 from tankcfd.simulation.events import Column, Field, Frame, Progress, Samples
 from tankcfd.studies.recording import Recording
 from tankcfd.studies.stopping import Stopped
@@ -119,7 +120,12 @@ def contents(folder):
             for name, field in fields.items()
         ]
         assert store.summary == json.loads((folder / "summary.json").read_text())
-        return files, frames, store.series()[1].tolist(), store.summary | {"seconds": None}
+        # Running totals may differ by rounding.
+        figures = {
+            path: round(float(f"{value:.10g}"), 12) if isinstance(value, float) else value
+            for path, value in leaves(store.summary | {"seconds": None})
+        }
+        return files, frames, store.series()[1].tolist(), figures
 
 
 def main(folder, *words):

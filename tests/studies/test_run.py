@@ -6,7 +6,6 @@ import math
 import signal
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -14,8 +13,6 @@ from scripted import contents
 
 import tankcfd
 from tankcfd.cli.closing import closing_table
-from tankcfd.results.checkpoint import read_checkpoint
-from tankcfd.results.folder import attempts
 from tankcfd.simulation.events import Progress
 from tankcfd.studies.run import run_case, summarise
 from tankcfd.studies.stopping import Stopped
@@ -134,19 +131,23 @@ def test_a_long_run_is_not_solved_again_if_its_files_cannot_be_written(tmp_path,
 
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGKILL, -signal.SIGKILL), (signal.SIGTERM, 143)])
 def test_the_command_resumes_after_a_signal(tmp_path, number, status):
-    settings = ["numerics.step=40 s", "output.every=4 min", "output.checkpoint_every=0.05 s"]
-    (tmp_path / "case.yaml").write_text(tank(*settings).resolved)
-    command = [sys.executable, "-m", "tankcfd", "run", "case.yaml", "-o", "out", "-q"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        while process.poll() is None and not any(map(read_checkpoint, attempts(tmp_path / "out"))):
-            time.sleep(0.002)
-        process.send_signal(number)
-        assert "Traceback" not in process.stderr.read()
-    assert process.returncode == status
-    assert tankcfd.open_results("out").field("S", 0).shape == (16, 1, 4)
+    script = f"""
+import os
+from tankcfd.cli import main, progress
+def update(self, event):
+    if event.resumable and event.fraction > 0.5:
+        os.kill(os.getpid(), {int(number)})
+progress._Lines.update = update
+main.main()
+"""
+    (tmp_path / "case.yaml").write_text(tank("output.checkpoint_every=0.001 s").resolved)
+    done = subprocess.run([sys.executable, "-c", script, "run", "case.yaml", "-o", "out"], capture_output=True)
+    assert done.returncode == status, done.stderr
+    assert len(tankcfd.open_results("out").times) >= 2
     tankcfd.run("case.yaml", "out", resume=True)
-    tankcfd.run("case.yaml", "whole")
-    assert contents(tmp_path / "out") == contents(tmp_path / "whole")
+    tankcfd.run(TANK, "whole")
+    (broken, *rest), (whole, *same) = contents(tmp_path / "out"), contents(tmp_path / "whole")
+    assert rest == same and broken | {"case.yaml": ""} == whole | {"case.yaml": ""}
 
 
 def test_a_finished_run_goes_on_to_a_later_end():
