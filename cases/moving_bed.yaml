@@ -1,6 +1,6 @@
 # A moving-bed reactor in two stages, whose film is solved for substrate and oxygen together.
 #
-# All values are our choice. Oxygen limits the film in the first stage, and substrate in the second.
+# All values are our choice. Oxygen limits the film in the first stage, so more air buys more removal.
 #
 #   tankcfd run moving_bed.yaml --set "tanks.first.aerators.air.kla=30 1/h"    # twice the air in the first stage
 title: Moving-bed biofilm reactor

@@ -12,8 +12,8 @@ TRUSTED: tuple[Verdict, ...] = ("in order", "independent")
 
 _SAFETY, _CAUTIOUS_SAFETY = 1.25, 3.0
 _LEAST_ORDER = 0.5
-_ORDER_SLACK = 0.5
-"""An observed order may exceed the scheme's by this much before it counts as luck."""
+_LUCK = 1.5
+"""An observed order beyond this many times the scheme's comes from errors that happen to cancel."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,12 @@ def observed_order(shrinkage: float, ratios: tuple[float, float]) -> float:
 
 
 def estimate(
-    values: tuple[float, float, float], ratios: tuple[float, float], scheme_order: int, noise: float = 0.0
+    values: tuple[float, float, float], ratios: tuple[float, float], orders: tuple[int, int], noise: float = 0.0
 ) -> Estimate:
-    """`values` run from coarse to fine; `ratios` are of the cell sizes; `noise` is the solver's error in a value."""
+    """`values` run from coarse to fine; `ratios` are of the cell sizes; `noise` is the solver's error in a value.
+
+    `orders` are the scheme's, and the one that can be relied on however fine the grid.
+    """
     coarse, middle, fine = values
     first, second, spread = middle - coarse, fine - middle, max(values) - min(values)
     if spread <= 2 * noise:
@@ -48,16 +51,16 @@ def estimate(
     def remaining(change: float, order: float) -> float:
         return change / (ratios[1] ** order - 1)
 
-    def cautious(change: float, order: float) -> float:
-        return _CAUTIOUS_SAFETY * abs(remaining(change, order)) + noise
+    def bar(safety: float, change: float, order: float) -> float:
+        return safety * abs(remaining(change, order)) + noise
 
     if first * second < 0:
-        return Estimate(None, fine, cautious(spread, 1), "oscillating")
-    order = observed_order(first / second if second else math.inf, ratios)
+        return Estimate(None, fine, bar(_CAUTIOUS_SAFETY, spread, _LEAST_ORDER), "oscillating")
+    order, (scheme, reliable) = observed_order(first / second if second else math.inf, ratios), orders
     if order < _LEAST_ORDER:
-        return Estimate(order, fine, cautious(spread, _LEAST_ORDER), "too slow" if order > 0 else "diverging")
-    # No scheme does better than its own order for long.
-    ahead = remaining(second, min(order, scheme_order))
-    if order > scheme_order + _ORDER_SLACK:
-        return Estimate(order, fine + ahead, cautious(first / ratios[0] ** scheme_order, 1), "too fast")
-    return Estimate(order, fine + ahead, _SAFETY * abs(ahead) + noise, "in order")
+        verdict: Verdict = "too slow" if order > 0 else "diverging"
+        return Estimate(order, fine, bar(_CAUTIOUS_SAFETY, spread, _LEAST_ORDER), verdict)
+    extrapolated = fine + remaining(second, min(order, scheme))
+    if order > _LUCK * scheme:
+        return Estimate(order, extrapolated, bar(_CAUTIOUS_SAFETY, first / ratios[0] ** scheme, 1), "too fast")
+    return Estimate(order, extrapolated, bar(_SAFETY, second, min(order, reliable)), "in order")

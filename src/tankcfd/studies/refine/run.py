@@ -99,7 +99,9 @@ class RefineStudy:
 
     def _error_bars(self, by_grid: list[Summary], shorter_steps: Summary) -> Summary:
         """`shorter_steps` is the coarsest grid's run again, which shows the error that the time steps leave."""
-        scheme_order, own = 1 if self._case.numerics.advection == "upwind" else 2, self._ladder.own
+        scheme, own = 1 if self._case.numerics.advection == "upwind" else 2, self._ladder.own
+        # Flow round a plate's tip or an opening's edge is singular, and in the end that error is of first order.
+        orders = scheme, 1 if any(len(tank.axes) > 1 for tank in self._case.tanks.values()) else scheme
         coarse, middle, fine, again = map(_readings, (*by_grid, shorter_steps))
         largest = {
             species: max(abs(tank["species"][species]["max"]) for tank in by_grid[2]["tanks"].values())
@@ -110,7 +112,7 @@ class RefineStudy:
             group, place, species = key
             values = coarse[key], middle[key], value
             noise = 1.5 * abs(again[key] - coarse[key]) + _NOISE * max(largest.get(species, 0.0), abs(value))
-            found = estimate(values, self._ladder.ratios, scheme_order, noise)
+            found = estimate(values, self._ladder.ratios, orders, noise)
             bars.setdefault(group, {}).setdefault(place, {})[species] = {
                 "values": values,
                 "order": found.order,
