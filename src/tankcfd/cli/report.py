@@ -1,5 +1,6 @@
 """tankcfd report"""
 
+from importlib import resources
 from pathlib import Path
 
 import click
@@ -7,11 +8,14 @@ import click
 from tankcfd.cli import options
 from tankcfd.cli.printing import show, warn
 
+VIEW = "view.py"
+
 
 @click.command("report")
 @options.results_argument
 @options.output_option("that of the results")
-def command(folder: Path, output: Path | None) -> None:
+@click.option("--paraview", is_flag=True, help=f"Also write {VIEW}, a script that opens the results in ParaView.")
+def command(folder: Path, output: Path | None, paraview: bool) -> None:
     """Write report.html from the results in DIR."""
     from tankcfd.results.folder import add_files
     from tankcfd.results.report.build import REPORT, write_report
@@ -21,5 +25,13 @@ def command(folder: Path, output: Path | None) -> None:
         if not store.finished:
             warn("the run has not finished; the report shows the frames that it has")
         output = output or store.folder
-    add_files(output, [REPORT], lambda staging: write_report(folder, staging / REPORT))
+
+    def write(staging: Path) -> None:
+        write_report(folder, staging / REPORT)
+        if paraview:
+            (staging / VIEW).write_bytes((resources.files("tankcfd.results.report") / "paraview_view.py").read_bytes())
+
+    add_files(output, [REPORT, VIEW] if paraview else [REPORT], write)
     show(f"Wrote {output / REPORT}: open it in a browser")
+    if paraview:
+        show(f"Wrote {output / VIEW}: give it to ParaView with --script")

@@ -43,7 +43,7 @@ def _sections(store: Store) -> Iterator[Block]:
     if store.kind != "filter" and not is_tracer:
         yield section("Outlets and probes", [*tables.outlet_tables(summary), *curves.series_charts(store)])
         yield section("In the batch", curves.batch_charts(store))
-    yield section("Tanks and equipment", tables.unit_tables(summary))
+    yield section("Tanks and equipment", tables.unit_tables(summary, store.outline))
     yield section("Mass balance", tables.balance_table(summary))
     yield section("Inputs", _inputs(store))
 

@@ -46,6 +46,7 @@ def series_charts(store: Store) -> Iterator[Block]:
         charts = [
             chart(clock.label("Time"), label, curves[first : first + MOST_CURVES])
             for label, curves in sorted(group.items(), key=lambda item: item[0].startswith("Flow ("))
+            if not label.startswith("Flow (") or any(np.ptp(curve["y"]) > 1e-9 * curve["y"].max() for curve in curves)
             for first in range(0, len(curves), MOST_CURVES)
         ]
         if charts:

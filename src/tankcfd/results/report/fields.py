@@ -7,8 +7,8 @@ import numpy as np
 
 from tankcfd.case.parts import AXES
 from tankcfd.numerics.arrays import Floats
-from tankcfd.results.report.measures import PERCENT, Measure, duration, measure_of, number
-from tankcfd.results.report.page import Block, chart, note, section, side_by_side
+from tankcfd.results.report.measures import PERCENT, Measure, duration, measure_of, number, speed_measure
+from tankcfd.results.report.page import Block, chart, note, section, side_by_side, table
 from tankcfd.results.report.planes import Plane, quantise
 from tankcfd.results.report.shapes import VIEW_NAMES, Outline, legend_of, shapes_of, views_of
 from tankcfd.results.report.thinning import spread, thin
@@ -22,6 +22,7 @@ MOST_BYTES = 6_000_000
 """Of all the maps and profiles together, before they are encoded as text."""
 MOST_VALUES_READ = 50_000_000
 
+_MOST_LAYERS_LISTED = 12
 _TITLES = {
     "velocity": "Speed",
     "age": "Water age",
@@ -29,6 +30,7 @@ _TITLES = {
     "k": "Turbulent kinetic energy",
     "eddy_viscosity": "Eddy viscosity",
     "hold_up": "Gas hold-up",
+    "solids": "Solids",
 }
 _OF_THE_FLOW = ("velocity", "k", "eddy_viscosity", "hold_up")
 _POTENTIAL_FLOW = (
@@ -46,7 +48,9 @@ class _Field:
         self.is_of_flow = name in _OF_THE_FLOW and not is_species
         self.measure = PERCENT if name == "hold_up" and not is_species else measure_of(stored_in)
         if stored_in == "s":
-            self.measure = measure_of("s", float(store.field(unit, name).max()))
+            self.measure = measure_of("s", float(np.median(store.field(unit, name))))
+        elif name == "velocity":
+            self.measure = speed_measure(store.summary.get("tanks", {}).get(unit, {}).get("mean_speed", 0))
 
     def frames(self, frames: list[int], convert: Callable[[Floats], Any]) -> list[Any]:
         """Frames that share their stored values share the result; a vector gives its length."""
@@ -62,8 +66,6 @@ class _Field:
 
 def _fields(store: Store, unit: str) -> list[_Field]:
     fields = [_Field(store, unit, *item) for item in store.field_units(unit).items() if item[0] != "potential"]
-    if store.kind == "tracer":  # its other fields are the uniform end of the test
-        fields = [field for field in fields if field.is_of_flow or field.name == "age"]
     return sorted(fields, key=lambda field: (field.name != "age", field.is_of_flow and field.name != "velocity"))
 
 
@@ -75,7 +77,7 @@ def unit_sections(store: Store) -> Iterator[Block]:
         if store.times:
             blocks += (_maps if len(tank["axes"]) > 1 else _channel)(store, name, tank, share)
         yield section(f"Tank: {name}" if store.outline["is_plant"] else "The tank", blocks)
-    for name in store.settlers if store.kind != "tracer" else ():
+    for name in store.settlers:
         yield section(f"Settler: {name}", _layers(store, name, share))
 
 
@@ -96,13 +98,10 @@ def _layout(store: Store, name: str, tank: Outline) -> Iterator[Block]:
 
 def _choose_frames(store: Store, share: float, bytes_each: int, values_each: int) -> list[int]:
     most = min(MOST_FRAMES, share * MOST_BYTES / max(1, bytes_each), share * MOST_VALUES_READ / max(1, values_each))
-    return spread(len(store.times), 1 if store.kind == "tracer" else max(2, int(most)))
+    return spread(len(store.times), max(2, int(most)))
 
 
 def _over_time(store: Store, frames: list[int], content: Block) -> Iterator[Block]:
-    if store.kind == "tracer":
-        yield content
-        return
     times = [store.times[frame] for frame in frames]
     measure = measure_of("s", times[-1] or 0.0)
     labels = ["At steady state" if time is None else f"At {measure.text(time)}" for time in times]
@@ -170,7 +169,7 @@ def _layers(store: Store, name: str, share: float) -> Iterator[Block]:
     depths = (np.arange(count) + 0.5) * thickness
     frames = _choose_frames(store, share, 8 * count * len(fields), count * len(fields))
     feed = {"y": (settler["feed_layer"] - 0.5) * thickness, "label": "feed"}
-    solids = [field for field in fields if field.name == "TSS"]
+    solids = [field for field in fields if field.name == "solids"]
     charts = [
         chart(
             field.measure.label(field.title),
@@ -184,3 +183,6 @@ def _layers(store: Store, name: str, share: float) -> Iterator[Block]:
     ]
     yield note(f"{Measure('m²').text(settler['area'])}, {number(settler['depth'])} m deep, in {count} layers.")
     yield from _over_time(store, frames, side_by_side(charts))
+    if solids and count <= _MOST_LAYERS_LISTED:
+        row = [solids[0].measure.label("Solids"), *map(number, store.field(name, "solids"))]
+        yield table("", ["Layer, at the end", *map(str, range(1, count + 1))], [row])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tankcfd.results.report.measures import LOAD, MICRONS, PERCENT, PLAIN, Measure, measure_of
+from tankcfd.results.report.measures import LOAD, MICRONS, PERCENT, PLAIN, Measure, measure_of, rough, speed_measure
 from tankcfd.results.report.page import Block
 from tankcfd.results.report.sheet import destinations, label_of
 from tankcfd.results.report.shapes import Outline
@@ -50,7 +50,7 @@ def _water(summary: Summary, outline: Outline) -> Iterator[Block]:
         measure, removal = species_measure(summary, species), summary.get("removal", {}).get(species, -1)
         remark = f"{100 * removal:.1f} % of the load removed" if removal > 0 else ""
         if (error := summary.get("refine", {}).get(outlet, {}).get(species, {}).get("error")) is not None:
-            remark = f"± {measure.text(float(f'{error:.2g}'))} from the grid"
+            remark = f"± {measure.text(rough(error))} from the grid"
         yield from _tile(f"{species} at {outlet}", values[species], measure, remark)
 
 
@@ -74,7 +74,8 @@ def _works(summary: Summary) -> Iterator[Block]:
         if "tracer" not in summary:
             yield from _tile("Residence time", tanks[0].get("residence_time"), remark="volume over all inflow")
         yield from _tile("Volume", tanks[0].get("volume"), Measure("m³"), "of the water")
-        yield from _tile("Mean speed", tanks[0].get("mean_speed") or None, Measure("m/s"))
+        speed = tanks[0].get("mean_speed", 0)
+        yield from _tile("Mean speed", speed or None, speed_measure(speed))
         yield from _tile("Slow floor", tanks[0].get("slow_floor"), PERCENT, "under 0.1 m/s: sludge settles")
     if summary.get("settlers"):
         yield from _tile("Sludge age", plant.get("sludge_age"), remark="of the solids in the tanks")

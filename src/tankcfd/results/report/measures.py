@@ -48,8 +48,17 @@ def measure_of(unit: str, largest: float = 0.0) -> Measure:
     return _USUAL.get(unit) or Measure(unit.replace("m3", "m³").replace("m2", "m²"))
 
 
+def speed_measure(largest: float) -> Measure:
+    return Measure("mm/s", 1000) if 0 < largest < 0.05 else Measure("m/s")
+
+
 def duration(seconds: float | None) -> str:
     return measure_of("s", seconds or 0.0).text(seconds)
+
+
+def rough(error: float) -> float:
+    """An error has no more than two figures that mean anything."""
+    return float(f"{error:.2g}")
 
 
 def number(value: float) -> str:

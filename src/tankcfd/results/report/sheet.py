@@ -101,10 +101,16 @@ class _Sheet:
         if stream.flow is not None:
             self.label(start + _GAP / 2, 43, FLOW.number(stream.flow))
 
+    def reach(self, name: str, stream: _Stream) -> float:
+        """How far to the right of a unit a stream has its other end."""
+        other = stream.origin if stream.destination == name else stream.destination
+        return self.left[other] - self.left[name] if other else 1 if stream.origin else -1
+
     def port(self, name: str, stream: _Stream, streams: list[_Stream]) -> float:
         """Where one of these streams meets the top or bottom of a box."""
         here = [s for s in streams if name in (s.origin, s.destination)]
-        here.sort(key=lambda s: s.destination is None)
+        # Short ways lie inside long ones, so that they do not cross.
+        here.sort(key=lambda s: (self.reach(name, s) >= 0, -self.reach(name, s)))
         return self.left[name] + 14 + (_WIDTH - 28) * (here.index(stream) + 1) / (len(here) + 1)
 
     def detour(self, stream: _Stream, streams: list[_Stream], wall: float, lane: float) -> None:
@@ -116,7 +122,10 @@ class _Sheet:
         end = [(ends[-1], lane), (ends[-1], wall)] if stream.destination else [(ends[0] + 100, lane)]
         self.arrow(stream, *start, *end)
         text = _short(stream.name, 24) + ("" if stream.flow is None else f"  {FLOW.number(stream.flow)}")
-        self.label(min(start[-1][0], end[0][0]) + 6, lane - 6, text, "start")
+        if stream.origin is None:
+            self.label(ends[0], lane - 6, text, "end")
+        else:
+            self.label(min(start[-1][0], end[0][0]) + 6, lane - 6, text, "start")
 
 
 def flow_sheet(outline: Outline, volumes: Mapping[str, float], flows: Mapping[str, float]) -> Block:
@@ -132,12 +141,7 @@ def flow_sheet(outline: Outline, volumes: Mapping[str, float], flows: Mapping[st
         if between and not (between[0].pumped and ends[0] in outline["settlers"]):
             sheet.straight(between[0])
             streams.remove(between[0])
-
-    def reach(stream: _Stream) -> float:
-        places = [sheet.left[name] for name in (stream.origin, stream.destination) if name]
-        return max(places) - min(places)
-
-    streams.sort(key=reach)
+    streams.sort(key=lambda s: abs(sheet.reach(s.origin or s.destination or "", s)))
     below, above = [s for s in streams if s.pumped], [s for s in streams if not s.pumped]
     for number, stream in enumerate(below, 1):
         sheet.detour(stream, below, _HEIGHT, _HEIGHT + 4 + _LANE * number)

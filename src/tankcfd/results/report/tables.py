@@ -1,12 +1,16 @@
 """The summary's figures as tables."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from tankcfd.results.report.headline import Summary, species_measure
 from tankcfd.results.report.measures import DAY, FLOW, LOAD, PER_HOUR, PERCENT, PLAIN, Measure, duration, measure_of
 from tankcfd.results.report.page import Block, note, table
+from tankcfd.results.report.shapes import Outline
 
-_MOST_COLUMNS = 6
+_MOST_COLUMNS = 9
+_MOST_LETTERS = 110
+"""Of the headings of one table, which must fit a page."""
 
 
 def figures_table(
@@ -24,7 +28,8 @@ def _by_species(
     summary: Summary, title: str, columns: list[tuple[str, Mapping[str, float], float | None]]
 ) -> Iterator[Block]:
     """Each column has a name, values by species, and perhaps a flow."""
-    tables = -(-len(columns) // _MOST_COLUMNS)
+    letters = sum(max(9, len(name)) for name, _, _ in columns)
+    tables = min(len(columns), max(math.ceil(len(columns) / _MOST_COLUMNS), math.ceil(letters / _MOST_LETTERS)))
     for part in range(tables):
         names, values, flows = zip(
             *columns[part * len(columns) // tables : (part + 1) * len(columns) // tables], strict=True
@@ -51,7 +56,7 @@ def outlet_tables(summary: Summary) -> Iterator[Block]:
         yield from _by_species(summary, "Flow-weighted means over time", list(means))
 
 
-def unit_tables(summary: Summary) -> Iterator[Block]:
+def unit_tables(summary: Summary, outline: Outline) -> Iterator[Block]:
     tanks = summary.get("tanks", {})
     longest = max((tank.get("residence_time") or 0 for tank in tanks.values()), default=0)
     wanted = {
@@ -66,6 +71,8 @@ def unit_tables(summary: Summary) -> Iterator[Block]:
     yield from figures_table("Tanks", "Tank", moving, wanted)
     columns: list[tuple[str, Mapping[str, float], float | None]] = []
     for name, tank in tanks.items():
+        if tank["cells"] == 1 and outline["tanks"][name]["outlets"]:
+            continue  # its outlet has the same values
         for key in ("min", "mean", "max") if tank["cells"] > 1 else ("mean",):
             values = {species: figures[key] for species, figures in tank.get("species", {}).items()}
             columns.append((f"{name}, {key}" if tank["cells"] > 1 else name, values, None))

@@ -30,7 +30,7 @@ function isFlat([low, high]) {
 function roundStep([low, high], count) {
   const rough = (high - low) / count;
   const decade = 10 ** Math.floor(Math.log10(rough));
-  return decade * [1, 2, 5, 10].find((multiple) => multiple * decade >= rough * 0.999);
+  return decade * [1, 2, 5, 10].find((multiple) => multiple * decade >= rough * 0.8);
 }
 
 /** A range widened to round numbers, and to 0 if that is near. */

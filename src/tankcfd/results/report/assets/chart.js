@@ -6,6 +6,8 @@
 // and `tight` to keep 0 off an axis.
 
 const CURVE_COLOURS = ["#1668c4", "#d9480f", "#2b8a3e", "#9c36b5", "#b8860b", "#0e9bb5", "#c2257c", "#495057"];
+/** Width and height, by how many charts stand side by side. */
+const CHART_SIZES = { 1: [960, 290], 2: [470, 270], 3: [312, 220] };
 
 function chartScales(chart, width, height) {
   const valuesOn = (axis) => chart.curves.flatMap((curve) => (curve[axis] ? [curve[axis]] : curve.frames));
@@ -14,7 +16,7 @@ function chartScales(chart, width, height) {
   const top = chart.marks?.some((mark) => "x" in mark) ? 32 : 10;
   const y = linearScale(yRange, chart.downwards ? [top, height - 40] : [height - 40, top], 6);
   const titleGap = 16 + 6.8 * Math.max(3, ...y.ticks.map(([, label]) => label.length));
-  const [pixels, count] = [[titleGap + 14, width - 14], width / 62];
+  const [pixels, count] = [[titleGap + 14, width - 14], Math.min(9, width / 70)];
   let [low, high] = extent(valuesOn("x"));
   if (chart.names) return { x: namedScale(chart.names, pixels), y, titleGap };
   if (chart.logarithmic && low > 0 && high > 30 * low) return { x: logScale([low, high], pixels), y, titleGap };
@@ -82,9 +84,9 @@ function renderChart(chart, width, height) {
 }
 
 function renderCharts({ charts, title }) {
-  const many = charts.length > 6 || charts.length === 3;
-  const figures = charts.map((chart) => (many ? renderChart(chart, 312, 220) : renderChart(chart, 470, 270)));
-  const grid = html("div", { class: many ? "charts many" : "charts" }, figures);
+  const across = charts.length > 6 || charts.length === 3 ? 3 : charts.length === 1 ? 1 : 2;
+  const figures = charts.map((chart) => renderChart(chart, ...CHART_SIZES[across]));
+  const grid = html("div", { class: "charts", style: `--across: ${across}` }, figures);
   const show = (frame) => figures.forEach((figure) => figure.show(frame));
   return Object.assign(html("div", {}, title && html("h3", {}, title), grid), { show });
 }

@@ -42,7 +42,7 @@ function paint(canvas, view, cut, range, colours) {
 
 function colourBar(range, colours, unit, x, [top, bottom]) {
   const swatch = (y, height, colour) => svg("rect", { x, y, width: 13, height, fill: `rgb(${colour})`, "shape-rendering": "crispEdges" });
-  const heading = text(x, top - 7, unit, "start");
+  const heading = text(x, top - 10, unit, "start");
   if (range.isFlat) return [heading, swatch(top, bottom - top, colours[128]), text(x + 18, (top + bottom) / 2, formatted(range.peak), "start")];
   const isCapped = range.peak > range.high;
   const y = linearScale([range.low, range.high], [bottom, top + (isCapped ? 10 : 0)], Math.max(2.5, (bottom - top) / 32));
@@ -114,7 +114,7 @@ function renderMap(map, views, { right, height }) {
     const [own, range] = [colourRange([cuts]), colourRange(isFixed ? map.frames : [cuts])];
     views.forEach((view, at) => paint(canvases[at], view, cuts[at], range, colours));
     bar.replaceChildren(svg("g", {}, colourBar(range, colours, map.unit, right + 20, barEnds)));
-    const values = own.isFlat ? formatted(own.peak) : `${formatted(own.low)} to ${formatted(own.peak)}`;
+    const values = own.isFlat ? formatted(own.peak) : `${formatted(own.low, 3)} to ${formatted(own.peak, 3)}`;
     span.textContent = ` · ${values} ${map.unit}${views.length > 1 ? " in these planes" : own.isFlat ? " throughout" : ""}`;
   };
   picture.addEventListener("pointermove", (event) => (reading.textContent = readingAt(event, picture, views, cuts, map.unit)));

@@ -1,7 +1,7 @@
 // Where a tank's views go on the page: one alone, or a profile with the cross-section beside it and the plan below.
 
 const PAGE_WIDTH = 960;
-const VIEW_MARGINS = { left: 62, right: 96, top: 22, bottom: 42, between: 72 };
+const VIEW_MARGINS = { left: 62, right: 96, top: 24, bottom: 42, between: 72 };
 const THINNEST_VIEW = 64;
 
 /** Pixels per metre on each axis. All are equal, unless a view would then be too thin to read. */
