@@ -1,6 +1,6 @@
 """The keys of a sweep file, and how large a sweep may be."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag
 
@@ -24,7 +24,7 @@ class Range(Keys):
 
 
 RangeOrList = Annotated[
-    Annotated[Range, Tag("<range>")] | Annotated[list[Any], Tag("<list>")],
+    Annotated[Range, Tag("<range>")] | Annotated[list, Tag("<list>")],
     Discriminator(lambda value: "<range>" if isinstance(value, dict) else "<list>"),
 ]
 

@@ -70,7 +70,9 @@ def _values(table: Table, column: Column, decimal: str | None) -> list[Any]:
         if column.unit and not is_temperature(column.unit):
             parse_unit(column.unit)
     except InputError as error:
-        raise table.error(None, column, error.cause, error.cure) from None
+        is_list = "," in (column.unit or "")
+        cure = 'a list was taken for a unit: begin the rows with numbers, in a column "run"' if is_list else error.cure
+        raise table.error(None, column, error.cause, cure) from None
     numbers = table.numbers(column, decimal).tolist()
     for row in (row for row, number in enumerate(numbers) if math.isnan(number)):
         raise table.error(row, column, f"{quoted(texts[row])} is not a number", "every run needs a value")
