@@ -7,6 +7,7 @@ import click
 
 from tankcfd.cli import options
 from tankcfd.cli.printing import show, warn
+from tankcfd.errors import InputError, Place
 
 VIEW = "view.py"
 
@@ -17,10 +18,12 @@ VIEW = "view.py"
 @click.option("--paraview", is_flag=True, help=f"Also write {VIEW}, a script that opens the results in ParaView.")
 def command(folder: Path, output: Path | None, paraview: bool) -> None:
     """Write report.html from the results in DIR."""
-    from tankcfd.results.folder import add_files
+    from tankcfd.results.folder import STORE, add_files
     from tankcfd.results.report.build import REPORT, write_report
     from tankcfd.results.store import open_store
 
+    if (folder / "sweep.csv").exists() and not (folder / STORE).exists():
+        raise InputError("these are the results of a sweep", Place(str(folder)), "`tankcfd sweep --collect` reports it")
     with open_store(folder) as store:
         if not store.finished:
             warn("the run has not finished; the report shows the frames that it has")

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tankcfd.results.report.headline import main_outlet
 from tankcfd.results.report.measures import MICRONS, Measure, measure_of
 from tankcfd.results.report.page import Block, chart, note, side_by_side
-from tankcfd.results.report.sheet import destinations, label_of
+from tankcfd.results.report.sheet import destinations
 from tankcfd.results.report.thinning import BINS, thin
 from tankcfd.results.store import Store
 from tankcfd.results.tree import blocks, path_of
@@ -33,13 +34,14 @@ def series_charts(store: Store) -> Iterator[Block]:
     kept, values = thin(times, blocks(store.tree, "series/values"), bins)
     clock = measure_of("s", float(times[-1]))
     x = kept * clock.factor
-    inner = {label_of(store.outline, *outlet) for outlet in destinations(store.outline)}
-    groups: dict[str, dict[str, list[Block]]] = {"Leaving the plant" if inner else "": {}, "Inside the plant": {}}
+    # A plant's sludge would dwarf its effluent on the same axes.
+    effluent = main_outlet(store.summary, store.outline) if destinations(store.outline) else None
+    groups: dict[str, dict[str, list[Block]]] = {"Effluent" if effluent else "": {}, "Other streams": {}}
     outside, inside = groups.values()
     for column, y in zip(store.columns, values.T, strict=True):
         kind, place, *_, name = column.path
         is_flow, measure = kind == "outlets" and len(column.path) == 3, measure_of(column.unit)
-        group = inside if inner and (kind == "probes" or place in inner) else outside
+        group = inside if effluent and (kind, place) != ("outlets", effluent) else outside
         curve = {"name": f"probe {place}" if kind == "probes" else place, "x": x, "y": y * measure.factor}
         group.setdefault(measure.label("Flow" if is_flow else name), []).append(curve)
     for title, group in groups.items():

@@ -28,11 +28,12 @@ _TITLES = {
     "age": "Water age",
     "carriers": "Carriers",
     "k": "Turbulent kinetic energy",
+    "epsilon": "Dissipation rate",
     "eddy_viscosity": "Eddy viscosity",
     "hold_up": "Gas hold-up",
     "solids": "Solids",
 }
-_OF_THE_FLOW = ("velocity", "k", "eddy_viscosity", "hold_up")
+_OF_THE_FLOW = ("velocity", "k", "epsilon", "eddy_viscosity", "hold_up")
 _POTENTIAL_FLOW = (
     "This is potential flow: it has no jets or eddies, so it shows less short-circuiting than a real tank has."
 )
@@ -77,8 +78,9 @@ def unit_sections(store: Store) -> Iterator[Block]:
         if store.times:
             blocks += (_maps if len(tank["axes"]) > 1 else _channel)(store, name, tank, share)
         yield section(f"Tank: {name}" if store.outline["is_plant"] else "The tank", blocks)
-    for name in store.settlers:
-        yield section(f"Settler: {name}", _layers(store, name, share))
+    for name in store.outline["settlers"]:
+        if name in store.settlers:
+            yield section(f"Settler: {name}", _layers(store, name, share))
 
 
 def _views(tank: Outline) -> list[Block]:

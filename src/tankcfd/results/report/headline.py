@@ -5,8 +5,8 @@ from typing import Any
 
 from tankcfd.results.report.measures import LOAD, MICRONS, PERCENT, PLAIN, Measure, measure_of, rough, speed_measure
 from tankcfd.results.report.page import Block
-from tankcfd.results.report.sheet import destinations, label_of
 from tankcfd.results.report.shapes import Outline
+from tankcfd.results.report.sheet import destinations, label_of
 
 Summary = Mapping[str, Any]
 _MOST_SPECIES = 4
@@ -48,7 +48,9 @@ def _water(summary: Summary, outline: Outline) -> Iterator[Block]:
     values = summary["outlets"][outlet].get("concentration", {})
     for species in _first(values):
         measure, removal = species_measure(summary, species), summary.get("removal", {}).get(species, -1)
-        remark = f"{100 * removal:.1f} % of the load removed" if removal > 0 else ""
+        # Before a steady state, some of what does not leave is only being stored.
+        fate = "of the load removed" if summary.get("time") is None else "less load leaves than enters"
+        remark = f"{100 * removal:.1f} % {fate}" if removal > 0 else ""
         if (error := summary.get("refine", {}).get(outlet, {}).get(species, {}).get("error")) is not None:
             remark = f"± {measure.text(rough(error))} from the grid"
         yield from _tile(f"{species} at {outlet}", values[species], measure, remark)

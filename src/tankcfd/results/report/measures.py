@@ -1,5 +1,6 @@
 """Stored values in the units that engineers read."""
 
+import re
 from typing import NamedTuple
 
 DAY = 86400.0
@@ -45,7 +46,7 @@ def measure_of(unit: str, largest: float = 0.0) -> Measure:
         for name, size, least in (("d", DAY, 3), ("h", 3600, 1), ("min", 60, 2)):
             if largest >= least * size:
                 return Measure(name, 1 / size)
-    return _USUAL.get(unit) or Measure(unit.replace("m3", "m³").replace("m2", "m²"))
+    return _USUAL.get(unit) or Measure(re.sub(r"(?<=[ms])[23]\b", lambda power: "²³"[int(power[0]) - 2], unit))
 
 
 def speed_measure(largest: float) -> Measure:

@@ -12,6 +12,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import paraview
 from paraview import simple
 
 FLOOR, PLATE, INLET, OUTLET, OBSTACLE = range(5)
@@ -25,7 +26,7 @@ SURFACES = {
 }
 UNITS = {"velocity": "m/s", "age": "s", "carriers": "1/m3", "k": "m2/s2", "eddy_viscosity": "m2/s"}
 INK = (0.1, 0.1, 0.1)
-SEEDS = 40
+SEEDS = 30
 
 
 def read_summary(folder: Path) -> dict:
@@ -43,8 +44,8 @@ def show_geometry(folder: Path, view: Any) -> None:
         shown.AmbientColor, shown.DiffuseColor, shown.Opacity, shown.Ambient = colour, colour, opacity, 0.3
 
 
-def slice_axis(fields: Any) -> int:
-    """The axis that the first tank's grid leaves out; else y, which gives a profile."""
+def axis_and_cell(fields: Any) -> tuple:
+    """The axis that the first tank's grid leaves out (else y, which gives a profile), and the size of its cells."""
     tank = simple.servermanager.Fetch(fields)
     if tank.IsA("vtkCompositeDataSet"):
         parts = tank.NewIterator()
@@ -52,7 +53,7 @@ def slice_axis(fields: Any) -> int:
         tank = parts.GetCurrentDataObject()
     whole, cell = tank.GetBounds(), tank.GetCell(0).GetBounds()
     left_out = [axis for axis in (1, 2, 0) if cell[2 * axis : 2 * axis + 2] == whole[2 * axis : 2 * axis + 2]]
-    return left_out[0] if left_out else 1
+    return left_out[0] if left_out else 1, min(cell[2 * axis + 1] - cell[2 * axis] for axis in range(3))
 
 
 def show_slice(fields: Any, view: Any, field: str, unit: str, origin: list, axis: int) -> Any:
@@ -69,21 +70,25 @@ def show_slice(fields: Any, view: Any, field: str, unit: str, origin: list, axis
     bar = simple.GetScalarBar(colours, view)
     bar.Title, bar.ComponentTitle = f"{field} ({unit})" if unit else field, ""
     bar.TitleColor, bar.LabelColor, bar.RangeLabelFormat = INK, INK, "%.4g"
+    bar.AutoOrient, bar.Orientation, bar.WindowLocation = 0, "Horizontal", "Lower Center"
     return cut
 
 
-def show_streamlines(fields: Any, cut: Any, view: Any, size: list) -> None:
+def show_streamlines(fields: Any, cut: Any, view: Any, size: list, cell: float) -> Any:
     """Through the cells' own velocities: averaging those to the points would mix the two sides of a plate."""
     centres = simple.CellCenters(registrationName="slice centres", Input=cut)
     seeds = simple.MaskPoints(registrationName="seeds", Input=centres, MaximumNumberofPoints=SEEDS, OnRatio=1)
     seeds.RandomSampling, seeds.RandomSamplingMode = 1, "Random Sampling"
     lines = simple.StreamTracerWithCustomSource(registrationName="streamlines", Input=fields, SeedSource=seeds)
     lines.Vectors, lines.IntegratorType = ["CELLS", "velocity"], "Runge-Kutta 2"
-    lines.InitialStepLength, lines.MaximumSteps, lines.MaximumStreamlineLength = 0.2, 10_000, 2 * sum(size)
+    # The usual unit of a step is a cell's diagonal, which in a 2D grid is as long as the tank is wide.
+    lines.IntegrationStepUnit, lines.InitialStepLength = "Length", cell / 3
+    lines.MaximumSteps, lines.MaximumStreamlineLength = 10_000, 1.5 * sum(size)
     lines.ComputeVorticity = 0
     shown = simple.Show(lines, view)
     shown.ColorArrayName = ["POINTS", ""]
     shown.AmbientColor, shown.Ambient, shown.Diffuse, shown.LineWidth = (0.75, 0.75, 0.75), 1.0, 0.0, 1.2
+    return shown
 
 
 def open_results(folder: Path, field: str = "") -> Any:
@@ -102,7 +107,7 @@ def open_results(folder: Path, field: str = "") -> Any:
     if field not in names:
         sys.exit(f'these results have no field "{field}"; they have: {", ".join(names)}')
 
-    bounds, axis = fields.GetDataInformation().GetBounds(), slice_axis(fields)
+    bounds, (axis, cell) = fields.GetDataInformation().GetBounds(), axis_and_cell(fields)
     size = [bounds[2 * along + 1] - bounds[2 * along] for along in range(3)]
     # Just off the middle, which is often a grid line or a plate.
     centre = [bounds[2 * along] + 0.4987 * size[along] for along in range(3)]
@@ -111,11 +116,13 @@ def open_results(folder: Path, field: str = "") -> Any:
     outline.ColorArrayName, outline.AmbientColor, outline.DiffuseColor = ["CELLS", ""], INK, INK
     show_geometry(folder, view)
     cut = show_slice(fields, view, field, units.get(field, ""), centre, axis)
+    towards = [(1.0, -0.35, 0.3), (-0.3, -1.0, 0.35), (-0.1, -0.6, 1.0)][axis]
     if "velocity" in names and fields.CellData["velocity"].GetRange(-1)[1] > 0:
-        show_streamlines(fields, cut, view, size)
+        lines = show_streamlines(fields, cut, view, size, cell)
+        nudge = [1e-3 * max(size) * part for part in towards]  # or lines in the slice would flicker through it
+        setattr(lines, "Translation" if "Translation" in lines.ListProperties() else "Position", nudge)
 
     simple.Render(view)  # the first picture resets the camera
-    towards = [(1.0, -0.35, 0.3), (-0.3, -1.0, 0.35), (-0.1, -0.6, 1.0)][axis]
     view.CameraFocalPoint, view.CameraViewUp = centre, (0, 0, 1)
     view.CameraPosition = [middle + part * max(size) for middle, part in zip(centre, towards)]  # noqa: B905
     view.ResetCamera(True)
@@ -130,7 +137,7 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=here, help="by default, the folder of this script")
     parser.add_argument("--field", default="", help="to colour by; by default, the first species")
     parser.add_argument("--screenshot", metavar="FILE", help="save a picture, and open no window")
-    is_desktop = simple.servermanager.fromGUI
+    is_desktop = paraview.fromGUI
     arguments = parser.parse_args([] if is_desktop else None)
     if not is_desktop:
         simple.GetActiveViewOrCreate("RenderView").ViewSize = [1400, 700]

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon, Rectangle
+from matplotlib.patheffects import withStroke
 
 from tankcfd.case.biofilm import Filter
 from tankcfd.case.case import Case
@@ -104,7 +105,7 @@ def _view_panel(heading: str, tank: Outline, view: View, grid: Grid) -> Panel:
 def _draw_shape(axes: Axes, shape: Block) -> None:
     points, colour, is_gap = np.array(shape["points"]), shape["colour"], shape["kind"] == "gaps"
     if shape["form"] == "area":
-        fill = _WATER if is_gap else (colour, 0.55 if shape["kind"] == "obstacles" else 0.14)
+        fill = _WATER if is_gap else (colour, 0.4 if shape["kind"] == "obstacles" else 0.14)
         axes.add_patch(Polygon(points, facecolor=fill, edgecolor=colour, linestyle="--" if is_gap else "-", zorder=2))
     elif shape["form"] == "dot":
         axes.plot(*points.T, "o", color=colour, clip_on=False, zorder=3)
@@ -135,6 +136,7 @@ def _name_shape(axes: Axes, shape: Block, size: np.ndarray, named: list[np.ndarr
         color=shape["colour"],
         annotation_clip=False,
         in_layout=False,
+        path_effects=[withStroke(linewidth=2, foreground="white")] if is_inside else [],
         zorder=4,
     )
 

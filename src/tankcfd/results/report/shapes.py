@@ -14,7 +14,7 @@ VIEW_NAMES = {PROFILE: "Profile", PLAN: "Plan", CROSS_SECTION: "Cross-section"}
 KINDS = {
     "aerators": ("aerator", "#0e9bb5"),
     "carriers": ("carriers", "#3f9142"),
-    "obstacles": ("obstacle", "#6f7880"),
+    "obstacles": ("obstacle", "#555e66"),
     "plates": ("plate", "#14181c"),
     "mixers": ("mixer", "#8a4fbf"),
     "injections": ("injection", "#b8860b"),
@@ -68,7 +68,10 @@ def shapes_of(tank: Outline, view: View) -> Iterator[Block]:
             arrow = _arrow(kind, part, spans, tank["size"])
             if arrow[view[0]] or arrow[view[1]]:
                 shape["arrow"] = arrow[view[0]], arrow[view[1]]
-            yield shape | {"kind": kind, "name": name, "colour": colour, "depth": spans[hidden]}
+            # End on, the parts stand in front of each other, and their names would too.
+            if hidden != 0 or len(tank["axes"]) < 3 or kind in ("plates", "inlets", "outlets"):
+                shape["name"] = name
+            yield shape | {"kind": kind, "colour": colour, "depth": spans[hidden]}
             for gap in part.get("gaps", ()):
                 inside = _spans(gap, spans)
                 is_through = inside[hidden][0] <= spans[hidden][0] and inside[hidden][1] >= spans[hidden][1]

@@ -76,7 +76,7 @@ def write_sweep_report(
     inputs = [_column(column) for column in varied]
     outputs = [
         _column(column, is_figure=True) | {"headline": _is_headline(column.name)}
-        for column in sorted(figures, key=lambda column: not _is_headline(column.name))
+        for column in sorted(figures, key=lambda column: (not _is_headline(column.name), column.unit == "m3/s"))
     ]
     runs = [{"label": "run", "numbers": np.arange(len(status), dtype=float)}, {"label": "status", "texts": status}]
     said = [{"label": "message", "texts": messages}] * any(messages)

@@ -48,7 +48,7 @@ def outlet_tables(summary: Summary) -> Iterator[Block]:
     columns += [(f"probe {name}", values, None) for name, values in summary.get("probes", {}).items()]
     means = [(name, outlet["mean"], None) for name, outlet in outlets.items() if "mean" in outlet and end is not None]
     title = "At steady state" if end is None else f"After {duration(end)}"
-    if means and len(columns) + len(means) <= _MOST_COLUMNS:
+    if means and len(columns) + len(means) <= _MOST_COLUMNS // 2:
         both = columns + [(f"{name}, mean", values, None) for name, values, _ in means]
         yield from _by_species(summary, f"{title}, and flow-weighted means over time", both)
     else:

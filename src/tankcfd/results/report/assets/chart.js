@@ -1,7 +1,7 @@
 // Line and scatter charts.
 //
 // A curve has `x` and `y`, or in place of one of them `frames`, which the slider chooses from. It may have a `name`,
-// `dots`, and `loose` for dots with no line. A chart may have a `title`, `marks` (dashed lines at an x or y), an error
+// `dots`, and `loose` for dots with no line. A chart may have a `legend` title, `marks` (dashed lines at an x or y), an error
 // `bar`, `names` for an x that counts categories, `downwards` (the range of a y that is a depth), `logarithmic` x,
 // and `tight` to keep 0 off an axis.
 
@@ -80,7 +80,7 @@ function renderChart(chart, width, height) {
     drawn,
   );
   const named = chart.curves.map((curve, at) => [curve.name, CURVE_COLOURS[at]]).filter(([name]) => name);
-  return Object.assign(html("figure", { class: "chart" }, picture, named.length && legend(named)), { show });
+  return Object.assign(html("figure", { class: "chart" }, picture, named.length && legend(named, chart.legend)), { show });
 }
 
 function renderCharts({ charts, title }) {

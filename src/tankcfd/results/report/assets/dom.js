@@ -40,9 +40,9 @@ function arrow(points, colour) {
 }
 
 /** Entries are [name, colour]. */
-function legend(entries) {
+function legend(entries, title) {
   const entry = ([name, colour]) => html("span", {}, html("i", { style: `background: ${colour}` }), name);
-  return html("div", { class: "legend" }, entries.map(entry));
+  return html("div", { class: "legend" }, title && html("span", {}, `${title}:`), entries.map(entry));
 }
 
 function checkbox(label, checked, changed) {

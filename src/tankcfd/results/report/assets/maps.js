@@ -75,6 +75,7 @@ function mapOverlay(view, isSlice) {
     view.paths && svg(
       "g",
       { class: "streamlines", opacity: 0.7 },
+      svg("path", { d: view.paths.strokes + view.paths.heads, stroke: "#00000030", "stroke-width": 2 }),
       svg("path", { d: view.paths.strokes, stroke: "white", "stroke-width": 0.8 }),
       svg("path", { d: view.paths.heads, fill: "white" }),
     ),

@@ -14,7 +14,14 @@ function readSections() {
 function renderTiles({ tiles }) {
   const tile = ({ label, value, unit, remark }) =>
     html("div", { class: "tile" }, html("div", {}, label), html("b", {}, value), ` ${unit}`, html("small", {}, remark));
-  return html("div", { class: "tiles" }, tiles.map(tile));
+  const across = Math.max(3, Math.ceil(tiles.length / Math.ceil(tiles.length / 5)));
+  return html("div", { class: "tiles", style: `--across: ${across}` }, tiles.map(tile));
+}
+
+/** Messages put the keys of a case between backticks. */
+function renderList({ style, title, items }) {
+  const parts = (item) => item.split(/`([^`]+)`/).map((part, at) => (at % 2 ? html("code", {}, part) : part));
+  return html("div", { class: style }, html("h3", {}, title), html("ul", {}, items.map((item) => html("li", {}, parts(item)))));
 }
 
 function renderTable({ title, header, rows, left }) {
@@ -39,7 +46,7 @@ const RENDERERS = {
   charts: renderCharts,
   effects: renderEffects,
   layout: renderLayout,
-  list: ({ style, title, items }) => html("div", { class: style }, html("h3", {}, title), html("ul", {}, items.map((item) => html("li", {}, item)))),
+  list: renderList,
   listing: (block) => html("pre", {}, block.text),
   maps: renderMaps,
   note: (block) => html("p", { class: "note" }, block.text),

@@ -16,7 +16,7 @@ function drawShape(shape, view) {
     const width = isFaint ? 1.5 : shape.kind === "plates" ? 3.5 : 5;
     return svg("path", { d, stroke: colour, "stroke-width": width, "stroke-dasharray": isFaint && "5 3" });
   }
-  const opacity = shape.kind === "obstacles" ? 0.55 : 0.14;
+  const opacity = shape.kind === "obstacles" ? 0.4 : 0.14;
   return svg("path", { d: `${d}Z`, fill: colour, "fill-opacity": opacity, stroke: colour });
 }
 

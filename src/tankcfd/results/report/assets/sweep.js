@@ -29,10 +29,10 @@ function effectChart(figure, input, varied) {
     const runs = [...group].sort((one, next) => xOf(one) - xOf(next));
     const x = runs.map(xOf);
     const loose = Boolean(names) || varied.length > (other ? 2 : 1) || new Set(x).size < x.length;
-    const name = other && `${shortLabel(other)} = ${cellText(other, runs[0])}`;
+    const name = other && cellText(other, runs[0]);
     return { name, x, y: runs.map((run) => figure.numbers[run]), dots: true, loose };
   });
-  return { x: input.label, y: shortLabel(figure), curves, names, tight: true, logarithmic: isGeometric(input) };
+  return { x: input.label, y: shortLabel(figure), curves, names, legend: other?.label, tight: true, logarithmic: isGeometric(input) };
 }
 
 /** Whether values are spread evenly in their logarithm rather than in themselves. */

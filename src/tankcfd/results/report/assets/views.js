@@ -38,8 +38,10 @@ function arrangeViews(size, views) {
 function viewAxes(view, title) {
   const [across, up] = view.axes.map((axis) => `${"xyz"[axis]} (m)`);
   const titleGap = 22 + 6.5 * Math.max(1, ...view.y.ticks.map(([, label]) => label.length));
+  const heading = title + view.stretched;
+  const isCramped = view.x.from > PAGE_WIDTH / 2 && 6 * heading.length > view.x.to - view.x.from;
   return [
     axes(view.x, view.y, across, up, { titleGap }),
-    text(view.x.from, view.y.to - 7, title + view.stretched, "start", { class: "tick" }),
+    text(isCramped ? view.x.to : view.x.from, view.y.to - 7, heading, isCramped ? "end" : "start", { class: "tick" }),
   ];
 }
