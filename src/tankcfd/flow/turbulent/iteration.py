@@ -88,6 +88,9 @@ class Iteration:
         for number in range(iterations):
             self._gradients.update(self.velocity)
             bed_speed = self._walls.update(self.velocity, self.k, self.problem.bed_friction)
+            if len(drains := self._openings.drains):  # water that turns back in through them brings no momentum
+                head = self.pressure[drains] - self._outside[drains]
+                self._walls.drag[:, drains] += np.maximum(-self._openings.drain[drains] * head, 0)
             if not self.problem.laminar:
                 strain = self._gradients.strain
                 self._turbulence.step(self.velocity, strain, bed_speed, self.k, self.epsilon, relaxation, _SWEEPS)

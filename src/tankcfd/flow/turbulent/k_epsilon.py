@@ -98,8 +98,9 @@ class KEpsilon:
             problem.bed_friction,
         )
 
-        beside = k[self._wall_cells]
-        epsilon[self._wall_cells] = walls.per_length[self._wall_cells] * beside * np.sqrt(beside)
+        self._set_beside_walls(k, epsilon)
+        # Both decay at the old ε / k. With the new ε, a cell that has lost its k would destroy all that arrives.
+        before = epsilon.copy()
         mesh.run(_epsilon_sources, mesh.volume, strain, k, epsilon, *balance)
         if bed_speed is not None:
             factor = _BED_DIFFUSION * C_2 * math.sqrt(C_MU) / friction**0.75 / depth**2
@@ -108,13 +109,18 @@ class KEpsilon:
         equation.set_faces(velocity, problem.viscosity, self.eddy, SIGMA_EPSILON)
         equation.improve(epsilon, self._away_from_walls, self._floors[1], relaxation, sweeps)
 
-        mesh.run(_k_sources, mesh.volume, strain, self.eddy, walls.per_length, walls.production, k, epsilon, *balance)
+        mesh.run(_k_sources, mesh.volume, strain, self.eddy, walls.per_length, walls.production, k, before, *balance)
         if bed_speed is not None:
             equation.residual += mesh.volume * bed_speed * np.square(bed_speed) / (math.sqrt(friction) * depth)
         self._add_inlets(self._fed_k, k)
         equation.set_faces(velocity, problem.viscosity, self.eddy, SIGMA_K)
         equation.improve(k, mesh.wet, self._floors[0], relaxation, sweeps)
+        self._set_beside_walls(k, epsilon)
         self.update_viscosity(k, epsilon)
+
+    def _set_beside_walls(self, k: Floats, epsilon: Floats) -> None:
+        beside = k[self._wall_cells]
+        epsilon[self._wall_cells] = self._walls.per_length[self._wall_cells] * beside * np.sqrt(beside)
 
     def _add_inlets(self, brought: Floats, x: Floats) -> None:
         self._equation.residual[self._fed_cells] += brought - self._fed_water * x[self._fed_cells]

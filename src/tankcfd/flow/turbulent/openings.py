@@ -45,6 +45,7 @@ class Openings:
                 self.area[self._faces(opening)] += opening.area
             else:
                 self.drain[mesh.cells(opening.cells)] += opening.area / speed
+        self.drains = np.flatnonzero(self.drain)
         self.unknown = self.area > 0
         """The faces whose velocity is solved for."""
         self.free = [self._free_faces(axis) for axis in range(mesh.dimensions)]

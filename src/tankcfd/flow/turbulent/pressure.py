@@ -1,5 +1,7 @@
 """The pressure correction of SIMPLEC (Van Doormaal and Raithby, 1984), which makes the water balance in each cell."""
 
+import contextlib
+
 import numpy as np
 
 from tankcfd.errors import RunError
@@ -10,6 +12,11 @@ from tankcfd.numerics.coarsening import Coarsening
 from tankcfd.numerics.jit import kernel
 from tankcfd.numerics.multigrid import Multigrid
 from tankcfd.numerics.poisson import solve_poisson
+
+_LOOSE = 0.1
+"""The share of the imbalance that several cycles may leave."""
+_ENOUGH = 0.6
+"""The share of the correction's energy that one cycle must find."""
 
 
 @kernel
@@ -47,8 +54,9 @@ class Pressure:
     def __init__(self, mesh: Mesh, openings: Openings) -> None:
         self._mesh, self._openings = mesh, openings
         self._surplus, self._rise = mesh.zeros(2)
-        self._drains = np.flatnonzero(openings.drain)
+        self._drains = openings.drains
         self._multigrid: Multigrid
+        self._one_will_do: bool | None = None
 
     def set_inertia(self, inertia: Floats, regroup: bool) -> None:
         """`inertia` (axes, cells) is what resists a smooth change of velocity. `regroup` fits the multigrid to it."""
@@ -63,12 +71,23 @@ class Pressure:
             self._multigrid = Multigrid(Coarsening((x, y, z), mesh.wet, self._conductance, self._ground), mesh.team)
         self._multigrid.set_faces(self._conductance, ground=self._ground)
         self._multigrid.set_cells()
+        self._one_will_do = None
 
     def correct(self, velocity: Floats, pressure: Floats, outside: Floats) -> None:
-        """By one multigrid cycle. `outside` is the pressure that drains work against."""
+        """By one multigrid cycle, if that did well enough when the inertia was last set; else by several.
+
+        `outside` is the pressure that drains work against.
+        """
         self._find_surplus(velocity, pressure, outside)
-        self._multigrid.cycle(self._surplus[None], self._rise[None])
-        self._rise *= self._best_length()
+        if self._one_will_do is not False:
+            self._multigrid.cycle(self._surplus[None], self._rise[None])
+            self._rise *= self._best_length()
+        if not self._one_will_do:
+            by_one = self._mesh.total(_product, self._rise, self._surplus)
+            with contextlib.suppress(RunError):  # rounding error is all that is left, or the flow has diverged
+                self._rise, _ = solve_poisson(self._multigrid, self._conductance, self._ground, self._surplus, _LOOSE)
+            if self._one_will_do is None:
+                self._one_will_do = by_one >= _ENOUGH * self._mesh.total(_product, self._rise, self._surplus)
         self._apply(velocity, pressure)
 
     def project(self, velocity: Floats, pressure: Floats, outside: Floats, allowed: float) -> None:

@@ -17,6 +17,8 @@ _MEMORY = 8
 """Batches that the acceleration looks back on."""
 _NEARLY_LINEAR = 1e-2
 """The residual below which acceleration helps."""
+_CREEP = 50
+"""How many times the tolerance the velocity may be, by estimate, from where it would end."""
 _PATIENCE = 300
 """Iterations without progress, after which the residual has levelled off."""
 _WINDOW, _MOST_WINDOWS = 400, 8
@@ -35,7 +37,7 @@ class Settling:
         self.swing: float | None = None
         """If the flow was averaged: the root mean square of the velocity about its mean, over that of the mean."""
         self.drift = 0.0
-        """If the flow was averaged: the relative change in its speed between the last two averages."""
+        """If the flow was averaged: the relative change in its speed or viscosity between the last two averages."""
         self._share = flow.mesh.volume / flow.mesh.volume.sum(dtype=float)
         self._axes = flow.mesh.dimensions
         self._speed = flow.speed
@@ -72,7 +74,8 @@ class Settling:
             flow.advance(iterations, caution * self._caution)
             self._speed = max(self._mean_length(flow.velocity), 0.01 * flow.speed)
             moved = self._mean_length(flow.velocity - velocity) / self._speed
-            stirred = self._mean(np.abs(np.log(flow.viscosity / viscosity)))
+            slight = 0.01 * self._mean(viscosity)  # dead corners may flicker far below what matters
+            stirred = self._mean(np.abs(np.log((flow.viscosity + slight) / (viscosity + slight))))
         if not (math.isfinite(moved + stirred) and self._speed < _RUNAWAY * flow.speed):
             raise Diverged
         # Short steps change less, which must not pass for being settled.
@@ -88,8 +91,6 @@ class Settling:
         while flow.count < min(progress_at + patience, _MOST_ITERATIONS):
             self._advance(_BATCH)
             yield self.residual
-            if self.residual < tolerance:
-                return True
             # While a roll spins up its residual stays level, but its speed goes where it has not been.
             if self.residual < 0.8 * lowest or not 0.99 * slowest < self._speed < 1.01 * fastest:
                 lowest, progress_at = min(lowest, self.residual), flow.count
@@ -98,7 +99,12 @@ class Settling:
             if self.residual > _NEARLY_LINEAR:
                 anderson.forget()
             elif (leap := anderson.leap(self._weighted(after - before).ravel(), after.ravel())) is not None:
-                self._take(leap.reshape(after.shape))
+                leap = leap.reshape(after.shape)
+                # A roll can creep on for long at a small residual; the leap tells how far it has yet to go.
+                to_go = self._mean_length(leap[: self._axes]) / self._speed
+                if max(self.residual, to_go / _CREEP) < tolerance:
+                    return True
+                self._take(leap)
                 after = self._packed()
             before = after
         return False
@@ -124,9 +130,9 @@ class Settling:
         flow.gas += np.maximum(leap[axes + 3 :], -0.7 * flow.gas)
 
     def _average(self, tolerance: float) -> Iterator[float]:
-        """Average over windows until two in a row have the same speed, unless the flow settles after all."""
+        """Average over windows until two in a row agree, unless the flow settles after all."""
         flow, batches = self.flow, _WINDOW // _BATCH
-        speed = math.inf
+        speed = viscosity = math.inf
         for _ in range(_MOST_WINDOWS):
             mean, eddy, squares = np.zeros_like(flow.state), np.zeros_like(flow.k), 0.0
             for _ in range(batches):
@@ -138,8 +144,9 @@ class Settling:
                 eddy += flow.eddy_viscosity / batches
                 squares += self._mean(np.square(flow.velocity).sum(axis=0)) / batches
             steady = self._mean(np.square(mean[: self._axes]).sum(axis=0))
-            before, speed = speed, max(math.sqrt(steady), 0.01 * flow.speed)
-            self.drift = abs(speed - before) / speed
+            before = speed, viscosity
+            speed, viscosity = max(math.sqrt(steady), 0.01 * flow.speed), self._mean(eddy) + flow.problem.viscosity
+            self.drift = max(abs(before[0] / speed - 1), abs(before[1] / viscosity - 1))
             if self.drift < 0.01:
                 break
         self.swing = math.sqrt(max(squares - steady, 0)) / speed

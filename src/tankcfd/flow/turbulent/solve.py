@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from tankcfd.case.case import Case
-from tankcfd.case.parts import AXES
 from tankcfd.errors import RunError
 from tankcfd.flow.faces import FaceFlow
 from tankcfd.flow.gas import Gas
@@ -51,10 +50,9 @@ def solve_turbulent(
             "use a profile, plan, section or 3D grid with smaller cells, or potential flow",
         )
     problem = pose(case, tank_name, grid, start)
-    warnings = _lost_thrusts(case, tank_name, grid)
     if problem.power == 0:
         still = np.zeros(grid.size)
-        return _result(problem, start, still, (still, still, still), warnings, 0)
+        return _result(problem, start, still, (still, still, still), [], 0)
 
     coarse, done = None, 0.0
     for rough in coarser_problems(case, tank_name, problem):
@@ -71,6 +69,8 @@ def solve_turbulent(
         closeness = math.log(_FIRST_RESIDUAL / max(residual, TOLERANCE)) / math.log(_FIRST_RESIDUAL / TOLERANCE)
         done = max(done, closeness)
         yield done, f"residual {residual:.1e}"
+    faces = flow.conserving_flow()
+    warnings = _backflows(case, tank_name, faces)
     if settling.swing is not None:
         where = f' in tank "{tank_name}"' if case.is_plant else ""
         warnings.append(
@@ -78,8 +78,6 @@ def solve_turbulent(
             f"was averaged; its velocity swings by {100 * settling.swing:.1f} % about the mean, and the last two "
             f"averages differ by {100 * settling.drift:.1f} %"
         )
-    faces = flow.conserving_flow()
-    warnings += _backflows(case, tank_name, faces)
     mesh = flow.mesh
     stirring, k, epsilon, eddy = (
         mesh.unpadded(values * mesh.wet).astype(float)
@@ -93,16 +91,6 @@ def _started(problem: Problem, coarse: Iteration | None, team: Team) -> Iteratio
     if coarse:
         start_from(coarse, flow)
     return flow
-
-
-def _lost_thrusts(case: Case, tank_name: str, grid: Grid) -> list[str]:
-    return [
-        f'mixer "{case.label(tank_name, name)}" pushes along {AXES[axis]}, which the grid leaves out, '
-        "so that part of its thrust moves no water"
-        for name, mixer in case.tanks[tank_name].mixers.items()
-        for axis in range(3)
-        if mixer.thrust[axis] and axis not in grid.axes
-    ]
 
 
 def _backflows(case: Case, tank_name: str, faces: FaceFlow) -> list[str]:
