@@ -15,8 +15,8 @@ ONLY_THE_TOP = "h2, .note, .layout, section:nth-of-type(n + 3) { display: none }
 
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
     tankcfd.run(HERE.parents[1] / "cases" / "baffled.yaml", folder).close()
-    page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page(device_scale_factor=1.4)
+    page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page(device_scale_factor=1.3)
     page.goto(Path(folder, "report.html").as_uri())
     page.add_style_tag(content=ONLY_THE_TOP)
     picture = Image.open(io.BytesIO(page.locator("body").screenshot())).convert("RGB")
-picture.quantize(256, dither=Image.Dither.NONE).save(HERE / "baffled.png", optimize=True)
+picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(HERE / "baffled.png", optimize=True)

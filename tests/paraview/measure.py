@@ -9,8 +9,9 @@ from paraview import simple
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 folder = Path(sys.argv[1])
+simple.GetActiveViewOrCreate("RenderView").ViewSize = [800, 400]
 view = runpy.run_path(str(folder / "view.py"))["open_results"](folder)
-simple.SaveScreenshot(str(folder / "view.png"), view, ImageResolution=[600, 300])
+simple.SaveScreenshot(str(folder / "view.png"), view)
 
 
 def fetch(name):

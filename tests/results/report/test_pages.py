@@ -1,6 +1,8 @@
 """Reports in a real browser. The `visit` fixture fails a test on any console message or request."""
 
+import base64
 import dataclasses
+import io
 import json
 from pathlib import Path
 
@@ -9,7 +11,9 @@ import pytest
 import sample_cases
 import scripted
 import yaml
+from matplotlib.image import imread
 
+from tankcfd.case.load import load_case
 from tankcfd.cli.main import invoke
 from tankcfd.results.report.build import write_report
 from tankcfd.results.report.measures import number
@@ -69,8 +73,11 @@ def test_maps_show_the_right_value_in_the_right_place_and_solids_blank(tmp_path,
     box = profile.bounding_box()
     page.mouse.move(box["x"] + box["width"] * 3.125 / 4, box["y"] + box["height"] / 4)
     assert float(texts(page, ".reading")[0].split()[2]) == pytest.approx(3.125, abs=0.02)
-    opacity = "(c, [x, z]) => c.getContext('2d').getImageData(c.width * x / 4, c.height * (1 - z / 2), 1, 1).data[3]"
-    assert [profile.evaluate(opacity, point) for point in ([2.5, 0.25], [2.5, 0.75], [1.5, 0.25])] == [0, 255, 255]
+    picture = base64.b64decode(profile.evaluate("canvas => canvas.toDataURL()").partition(",")[2])
+    opacity = imread(io.BytesIO(picture))[::-1, :, 3]
+    per_metre = len(opacity) / 2
+    points = (2.5, 0.25), (2.5, 0.75), (1.5, 0.25)
+    assert [opacity[int(z * per_metre), int(x * per_metre)] for x, z in points] == [0, 1, 1]
 
 
 def test_names_stay_text(tmp_path, visit):
@@ -153,8 +160,6 @@ def test_a_sweep_in_which_every_run_failed(tmp_path, visit):
 
 def coarser(case):
     """Settings for about 25 cells along each tank, and for no more than a day."""
-    from tankcfd.case.load import load_case
-
     loaded = load_case(case)
     for name, tank in loaded.tanks.items():
         if tank.axes:

@@ -76,8 +76,15 @@ def show_slice(fields: Any, view: Any, field: str, unit: str, origin: list, axis
 
 def show_streamlines(fields: Any, cut: Any, view: Any, size: list, cell: float) -> Any:
     """Through the cells' own velocities: averaging those to the points would mix the two sides of a plate."""
-    centres = simple.CellCenters(registrationName="slice centres", Input=cut)
-    seeds = simple.MaskPoints(registrationName="seeds", Input=centres, MaximumNumberofPoints=SEEDS, OnRatio=1)
+    centres = simple.CellCenters(registrationName="slice centres", Input=cut, VertexCells=1)
+    # Lines from slow corners hug the plates, where the tracer can cut through them, so the faster half is seeded.
+    speeds = simple.Calculator(registrationName="speeds", Input=centres, Function="mag(velocity)")
+    values = simple.servermanager.Fetch(simple.MergeBlocks(registrationName="all speeds", Input=speeds))
+    result = values.GetPointData().GetArray("Result")
+    in_order = sorted(map(result.GetTuple1, range(result.GetNumberOfTuples())))
+    fast = simple.Threshold(registrationName="faster half", Input=speeds, Scalars=["POINTS", "Result"])
+    fast.LowerThreshold, fast.UpperThreshold = in_order[len(in_order) // 2], in_order[-1]
+    seeds = simple.MaskPoints(registrationName="seeds", Input=fast, MaximumNumberofPoints=SEEDS, OnRatio=1)
     seeds.RandomSampling, seeds.RandomSamplingMode = 1, "Random Sampling"
     lines = simple.StreamTracerWithCustomSource(registrationName="streamlines", Input=fields, SeedSource=seeds)
     lines.Vectors, lines.IntegratorType = ["CELLS", "velocity"], "Runge-Kutta 2"

@@ -27,7 +27,7 @@ def tracer_blocks(store: Store) -> Iterator[Block]:
     columns = {name: values for name, (values, _) in store.table("tracer").items()}
     times, outlets = columns.pop("time"), tracer.get("outlets", {})
     slowest = np.min([values for name, values in columns.items() if name.startswith("step")], axis=0)
-    end = max(times[min(np.count_nonzero(slowest < _SHOWN_SHARE), len(times) - 1)], 1.2 * tracer["nominal"])
+    end = max(times[min(int(np.sum(slowest < _SHOWN_SHARE)), len(times) - 1)], 1.2 * tracer["nominal"])
     shown = slice(int(np.searchsorted(times, end)) + 1)
     x, values = thin(times[shown], [(0, np.column_stack(list(columns.values()))[shown])])
     thinned, clock = dict(zip(columns, values.T, strict=True)), measure_of("s", tracer["nominal"])
