@@ -22,6 +22,7 @@ tank:
     wall: {at: {x: 3, z: [0.5, 2]}}
 kinetics: {model: first_order, parameters: {k: 24 1/d}}
 time: {end: 1 h}
+numerics: {step: 10 min}
 """
 
 MIXED = """\
@@ -36,7 +37,7 @@ time: steady
 """
 
 FED_FROM_A_FILE = TANK.replace("flow: 800 m3/d, concentration: {S: 100}", "file: feed.csv")
-FEED = "time [h],flow [m3/d],S [mg/L]\n0,800,100\n1,900,150\n"
+FEED = "time [h],flow [m3/d],S [mg/L]\n0,800,100\n1,800,150\n"
 
 WITH_AN_ENDLESS_RUN = "vary: {numerics.step: [10 min, 5 min, 0.0001 s, 2 min]}"
 """Run 2 takes 36 million steps, so it is sure to be going when a test steps in."""

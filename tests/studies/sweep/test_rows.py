@@ -195,7 +195,7 @@ def test_files_that_only_some_runs_read_are_watched_too(sweep, tmp_path):
     Path("feed.csv").write_text(FEED)
     Path("wet.csv").write_text(FEED)
     sweep()
-    Path("wet.csv").write_text(FEED.replace("900", "1900"))
+    Path("wet.csv").write_text(FEED.replace("150", "250"))
     assert "wet.csv changed" in sweep().err and len(set(effluents())) == 2
 
 
