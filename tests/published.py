@@ -135,14 +135,13 @@ def corner(dimensions, cell):
 SLOT_PLACES = (0.10, 0.46, 0.82)
 
 
-def laboratory_tank(cell, hydraulics="potential"):
+def laboratory_tank(cell):
     """The speed along the middle of the inlet slot, in cm/s. That the slot is at the surface is our choice."""
     tank = {
         "size": {"x": 2, "y": 0.5, "z": 0.3},
         "grid": {"cell": cell, "axes": "xz"},
         "inlets": {"slot": {"at": {"x": 0, "z": [0.2, 0.3]}, "flow": "2 L/s"}},
         "outlets": {"weir": {"at": {"x": 2, "z": [0.2, 0.3]}}},
-        "hydraulics": hydraulics,
     }
     simulation = Simulation(load_case({"tank": tank, "kinetics": INERT, "time": "steady"}))
     *_, frame = (event for event in simulation.events() if isinstance(event, Frame))

@@ -11,6 +11,7 @@ from tankcfd.studies.run import summarise
 WARNINGS = {
     ("attached_growth", "too much shear: no film forms"): "washout",
     ("recycle", "washout"): "washout",
+    ("own_model", "little oxygen: nitrite is left"): "washout",
     ("corridor", ""): "check the units",
 }
 """What is warned of on purpose."""

@@ -22,15 +22,10 @@ def tracer() -> str:
     return markdown(("", *models), rows)
 
 
-def laboratory_jet() -> str:
-    columns = (
-        [round(100 * place) for place in published.SLOT_PLACES],
-        ("4.2", "4.0", "3.8"),
-        *(published.laboratory_tank(cell, "turbulent") for cell in (0.02, 0.01)),
-    )
-    return markdown(
-        ("x, cm", "measured, cm/s", "ours, 2 cm cells", "1 cm cells"), zip(*columns, strict=True), figures=3
-    )
+def known_flows() -> str:
+    from turbulent_checks import tables  # loads the turbulent solver
+
+    return tables()
 
 
-TABLES = tracer, laboratory_jet
+TABLES = tracer, known_flows

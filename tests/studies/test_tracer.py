@@ -177,6 +177,19 @@ def test_water_that_is_never_replaced_counts_as_old(case, share):
     assert any(f"{100 * share:g} % of the water is sealed off" in text for text in summary["warnings"])
 
 
+def test_a_dead_end_that_only_weak_diffusion_reaches_has_its_age(tmp_path):
+    """Over the 20 m behind the feed, D a'' = -1. The far end is 880 nominal times old."""
+    tank = channel(2.5e-4, cell=2, inlets={}, injections={"in": {"at": {"x": [20, 22]}, **FEED}})
+    results = stored(tmp_path, tank=tank)
+    assert results.summary["tracer"]["mean"] == pytest.approx(1000, rel=1e-4)
+    assert results.field("age").max() == pytest.approx(20 * 22 / 2 / 2.5e-4, rel=1e-3)
+
+
+def test_a_tank_whose_water_stays_for_decades():
+    figures = tracer_summary(coarsened(CASES / "corridor.yaml", cells=50))["tracer"]
+    assert figures["mean"] == pytest.approx(10_000 * 86400, rel=1e-5)
+
+
 def test_solids_do_not_count_and_the_flow_is_solved_once():
     case = tankcfd.load_case({"tank": PROFILE | {"obstacles": {"sill": {"at": {"x": [8, 13], "z": [0, 2]}}}}})
     flows = FlowCache()

@@ -21,7 +21,7 @@ def about_water(case: Case, sealed_share: float, oldest: float) -> Iterator[str]
     if sealed_share:
         yield (
             f"{100 * sealed_share:.3g} % of the water is sealed off, or stays for over {oldest:g} nominal times. "
-            f"It counts as old and is left out of the mean; its stored age stops at {2 * oldest:g} nominal times"
+            f"It counts as old, but not in full in the mean; its stored age stops at {2 * oldest:g} nominal times"
         )
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tankcfd.case.case import Case
+from tankcfd.errors import RunError
 from tankcfd.numerics.arrays import Floats
 from tankcfd.results.layout import Table
 from tankcfd.simulation.events import Column, Event, Field, Frame, Notice, Progress, Samples
@@ -126,7 +127,15 @@ class TracerStudy:
                 "age": np.where(unreached, 2 * OLDEST, 1.0),
                 "square": np.where(unreached, 4 * OLDEST**2, 1.0),
             }
-        case = self._rig.dosed("age", {"pace": 1 / self._nominal, "oldest": OLDEST}, {}, None)
+        try:
+            yield from self._solve_age(start, None)
+        except RunError:
+            # Nearly still water can take too long to settle for the steady solver; marching gets there more slowly.
+            yield from self._solve_age(start, 100 * OLDEST * self._nominal)
+
+    def _solve_age(self, start: Mapping[str, Mapping[str, Floats]], end: float | None) -> Iterator[Event]:
+        case = self._rig.dosed("age", {"pace": 1 / self._nominal, "oldest": OLDEST}, {}, end)
+        case = replace(case, numerics=replace(case.numerics, tolerance=1e-5))
         simulation = Simulation(case, self._threads, start=start, flows=self._flows)
         for event in simulation.events():
             yield from self._relay(event)
