@@ -27,6 +27,8 @@ class Exchangers(NamedTuple):
     saturation: Floats
     slope: Floats
     """For each entry: d(supply)/d(oxygen), as of the last Jacobian."""
+    holding: Integers
+    """For each entry of a setpoint: 1 where it is held, 0 where it is free, -1 to tell by the concentration."""
     tables: Floats
 
 
@@ -54,7 +56,8 @@ def add_exchange(
                 slope = -setting
                 rate = slope * (value - equipment.saturation[entry])
             elif kind == SETPOINT:
-                slope = -HOLDING_RATE if value <= setting and setting > 0 else 0.0
+                is_held = equipment.holding[entry] == 1 if equipment.holding[entry] >= 0 else value <= setting
+                slope = -HOLDING_RATE if is_held and setting > 0 else 0.0
                 rate = slope * (value - setting)
             elif kind == FILM:
                 rate, breath, slope, by_oxygen, breath_by_s, breath_by_oxygen = film_flux(

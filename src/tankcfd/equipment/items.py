@@ -112,5 +112,6 @@ def exchangers(items: Sequence[Item], first_setting: int, first_cells: Sequence[
         np.concatenate([np.empty(0), *(item.weight for item in items)]),
         np.repeat(np.array([item.saturation for item in items], float), np.diff(entries)),
         np.zeros(entries[-1]),
+        np.full(entries[-1], -1, np.int8),
         np.concatenate([np.empty(0), *(item.table for item in items)]),
     )

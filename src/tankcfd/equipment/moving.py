@@ -18,6 +18,7 @@ from tankcfd.numerics.multigrid import Multigrid
 from tankcfd.numerics.threads import Team
 
 _MOST_ITERATIONS = 60
+_MOST_STEPS = 2000
 
 
 class MovingCarriers:
@@ -44,7 +45,7 @@ class MovingCarriers:
         levels = Coarsening(shape, self.volume > 0, self._open)
         self._faces = [(axis, int(levels.strides[axis])) for axis in levels.axes]
         self._body = levels.bodies()
-        self._multigrid, self._anderson = Multigrid(levels, team), Anderson(4)
+        self._multigrid, self._anderson = Multigrid(levels, team), Anderson(6)
         self._multigrid.set_storage(self.volume)
         self._flow: FaceFlow | None = None
 
@@ -108,7 +109,7 @@ class MovingCarriers:
                 moved = 0.0
             self._multigrid.cycle(gain[None], update)
             size = float(np.abs(update).max())
-            if size < tolerance:
+            if size < min(max(tolerance, 1e-7), 1e-4):
                 fill += update[0]
                 if closed:
                     self._keep_total(fill, base)
@@ -118,6 +119,32 @@ class MovingCarriers:
             self._anderson.advance(fill, update[0])
             moved += size if closed else 0.0
         return False
+
+    def settle(self, flow: FaceFlow, fill: Floats) -> float:
+        """Take θ in place to rest by ever longer steps. Returns 0, or the change that is left if it does not rest.
+
+        The steps stay finite: a closed zone's total is free, so its steady equations alone are singular.
+        """
+        self._take_flow(flow)
+        cells_across = max(self._multigrid.coarsening.shape)
+        exchange = float((self._onward + self._back).sum() + (self._to_empty + self._to_full).sum())
+        if exchange == 0:
+            return 0.0
+        drift = float(np.abs(self._onward - self._back).sum())
+        crossing = float(self.volume.sum()) * cells_across / (drift + exchange / cells_across)
+        step, change = 0.05 * crossing, np.inf
+        for _ in range(_MOST_STEPS):
+            trial = fill.copy()
+            if not self.solve(flow, fill, 1 / step, trial, 0.01 * change) or self.overshoot(trial) > 0.01:
+                step /= 3
+                continue
+            self.restore_bounds(trial)
+            change = float(np.sqrt(np.average((trial - fill) ** 2, weights=self.volume)))
+            fill[:] = trial
+            if change * crossing / step < 1e-6:
+                return 0.0
+            step = min(step * min(3.0, 0.1 / change), 10 * crossing)
+        return change
 
     def _linearise(self, fill: Floats, shift: float) -> None:
         onward, back = self._onward.copy(), self._back.copy()

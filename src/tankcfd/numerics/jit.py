@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core import caching, ccallback
+from numba.core import caching, ccallback, runtime
 
 from tankcfd.numerics.cache import cache_folder, compile_listeners
 
@@ -73,7 +73,11 @@ class _Cache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         self._select(sig)
-        found = super().load_overload(sig, target_context)
+        # Numba's own method first loads all that compiling needs, and scipy with it: a quarter of a second.
+        runtime.rtsys.initialize(target_context)
+        found = None
+        with self._guard_against_spurious_io_errors():
+            found = self._load_overload(sig, target_context)
         if found is None:
             for listener in compile_listeners:
                 listener()
@@ -122,7 +126,7 @@ def helper(function: Function) -> Function:
 
 def callback(function: Callable[..., Any], signature: Any) -> Any:
     """Compile now, or load, a C function. Kernels call it by its `address`, so they need not be compiled for it."""
-    compiled = ccallback.CFunc(function, (signature.args, signature.return_type), {}, dict(_OPTIONS))
+    compiled: Any = ccallback.CFunc(function, (signature.args, signature.return_type), {}, dict(_OPTIONS))
     compiled._cache = _Cache(function)
     compiled.compile()
     return compiled

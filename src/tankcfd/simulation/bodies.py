@@ -46,8 +46,8 @@ class Bodies:
         is_link = np.isin(self._pair_stream, sheet.links)
         self._linked = np.flatnonzero(self._fills[:, sheet.links].any(axis=1) | self._to_body[:, is_link].any(axis=1))
         self.are_linked = bool(sheet.links) or plant.network.layer_states > 0
-        self._slopes = np.empty((0, 0))
-        self._slopes_at = np.empty(0)
+        self._slopes: Floats = np.empty((0, 0))
+        self._slopes_at: Floats = np.full(1, np.nan)
 
     def linearise(self, inputs: Floats, exits: Floats, anew: bool) -> None:
         """The slopes must hold for the present flows, or the tallies would not match the state."""

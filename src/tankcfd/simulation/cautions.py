@@ -17,6 +17,8 @@ MOST_BALANCE_ERROR = 1e-6
 
 
 def about_set_up(plant: Plant) -> Iterator[Caution]:
+    if plant.case.time.end is None and plant.inputs.vary:
+        yield "schedules", "the steady state is that of the inputs at time 0; the rest of each schedule plays no part"
     for tank in plant.tanks:
         yield from ((text, text) for item in tank.items for text in item.warnings)
         if any(item.bubbles for item in tank.items) and tank.parts.axes and tank.parts.hydraulics == "potential":

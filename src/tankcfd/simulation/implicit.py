@@ -28,7 +28,6 @@ class ImplicitSolver:
         self._bodies = Bodies(plant, self.equations)
         self.residual, self.update = np.zeros(plant.size), np.zeros(plant.size)
         self._anderson = Anderson(depth)
-        self.is_linear = plant.kinetics.is_linear and not plant.items and not plant.network.settlers
         self._has_jacobian = False
         self.scale = plant.limits.typical
         self._exit_floor = np.ones(plant.network.exits)
@@ -51,25 +50,34 @@ class ImplicitSolver:
             equations.floor = floor * scale
         solids = float(scale @ plant.network.wiring.solids) or 1.0
         self._layer_floor = floor * OUTLET_FLOOR / FLOOR * np.append(scale, solids)[plant.layer_species]
+        for _, settler, place in plant.network.layered.values():
+            # Between the feed and the bottom the solids flicker about the kink in their flux, to no effect outside.
+            self._layer_floor[place][settler.feed_layer - 1 : settler.layers - 1] = 2 * solids
         outlet_floor = np.tile(floor * OUTLET_FLOOR / FLOOR * scale, plant.sheet.tank_outlets)
         self._exit_floor = np.concatenate([outlet_floor, self._layer_floor])
 
-    def norm(self, change: Floats, state: Floats, inputs: Floats) -> float:
-        """The largest relative size of `change`: each species' root mean square in each tank, and each exit's."""
-        sums = np.concatenate([tank.sums(state, change, change, False) for tank in self.equations])
-        size = self._norm(sums, change, self.plant.exits(state, inputs), inputs)
+    def norm(self, change: Floats, state: Floats, inputs: Floats | None) -> float:
+        """The largest relative size of `change`, as each species' root mean square in each tank.
+
+        With `inputs`, each outlet and each layer of a settler counts on its own too.
+        """
+        size = self._norm(np.concatenate([tank.sums(state, change, change, False) for tank in self.equations]))
+        if inputs is not None:
+            size = max(size, self._at_exits(change, self.plant.exits(state, inputs), inputs))
+        elif layers := len(self._layer_floor):
+            relative = change[self.plant.layers] / (np.abs(state[self.plant.layers]) + self._layer_floor)
+            size = max(size, float(np.linalg.norm(relative)) / layers**0.5)
         for tank in self.plant.tanks:
             for carriers, _, states in tank.moving.values():
                 size = max(size, float(np.sqrt(np.average(change[states] ** 2, weights=carriers.volume))))
         return size
 
-    def _norm(self, sums: Floats, change: Floats, exits: Floats, inputs: Floats) -> float:
-        squares = [
-            sums[bodies, SQUARES].sum(axis=0).max() / tank.volume
-            for tank, bodies in zip(self.plant.tanks, self._bodies.of_tank, strict=True)
-        ]
-        at_exits = np.abs(self.plant.exits(change, inputs)) / (np.abs(exits) + self._exit_floor)
-        return float(np.max([np.max(squares, initial=0.0) ** 0.5, at_exits.max(initial=0.0)]))
+    def _norm(self, sums: Floats) -> float:
+        tanks = zip(self.plant.tanks, self._bodies.of_tank, strict=True)
+        return float(np.max([sums[bodies, SQUARES].sum(axis=0) / tank.volume for tank, bodies in tanks]) ** 0.5)
+
+    def _at_exits(self, change: Floats, exits: Floats, inputs: Floats) -> float:
+        return float((np.abs(self.plant.exits(change, inputs)) / (np.abs(exits) + self._exit_floor)).max(initial=0.0))
 
     def smooth(self, error: Floats, shift: float) -> None:
         """Damp the parts of an error estimate that die out within the step."""
@@ -99,18 +107,21 @@ class ImplicitSolver:
         """
         for equations in self.equations:
             tank = equations.tank
-            for carriers, _, states in tank.moving.values():
-                flow = tank.flow(inputs)
-                if flow is None or not carriers.solve(flow, base[states], shift, state[states], min(tolerance, 1e-4)):
+            # In time, cells ahead of a front must stay clean. At a steady state, a sludge may vanish and leave no shape.
+            equations.least_shape = 1.0 if steady else 1e-6
+            for carriers, _, states in () if steady else tank.moving.values():
+                if not carriers.solve(equations.flow(inputs), base[states], shift, state[states], tolerance):
                     return None
-                self.update[states] = 0.0
+            for zone in tank.moving.values():
+                self.update[zone.states] = 0.0
             tank.place_carriers(state)
             if anew:
                 equations.follow_flow(inputs)
+                equations.setpoints.take_from(inputs, state if steady else base)
         self._anderson.forget()
-        linearise = not self._has_jacobian or (anew and not self.is_linear)
+        linearise = not self._has_jacobian or (anew and not self.plant.is_linear)
         previous = previous_unbalanced = smallest = np.inf
-        drift = 0.0
+        drift, age = 0.0, 0
         for iteration in range(most):
             self.iterations += 1
             try:
@@ -128,10 +139,14 @@ class ImplicitSolver:
                 self.contraction = contraction
             # An update can be small because a rate is steep where it was taken, as at a front of depletion. The mass
             # that the residual leaves unaccounted for shows that.
-            unbalanced = 0.0 if self.is_linear and not steady else self._unbalanced(inputs, shift, state, sums, tallies)
-            if size * contraction / (1 - contraction) <= tolerance and unbalanced <= 5 * tolerance:
+            unbalanced = (
+                0.0 if self.plant.is_linear and not steady else self._unbalanced(inputs, shift, state, sums, tallies)
+            )
+            pace = shift + 1 / 3600
+            revised = sum(own.setpoints.revise(inputs, state, self.update, pace, tolerance) for own in self.equations)
+            if size * contraction / (1 - contraction) <= tolerance and unbalanced <= 5 * tolerance and not revised:
                 return self._finish(inputs, shift, state, tallies, sums, correction, steady)
-            if iteration == 0 and not steady:
+            if revised or (iteration == 0 and not steady):
                 self._apply(state, np.zeros_like(sums[:, 0]))
             else:
                 if self._anderson.weights is None:
@@ -139,7 +154,12 @@ class ImplicitSolver:
                 self._anderson.advance(state, self.update)
             drift = size + (0.0 if linearise else drift)
             stalls = unbalanced > max(5 * tolerance, 0.5 * previous_unbalanced, 2 * size)
-            linearise = not self.is_linear and (drift > _STALE or stalls)
+            # Updates that grow may be a slow mode that the bodies misjudge. Anderson cures that, given a few to compare.
+            age = 1 if linearise else age + 1
+            is_patient = shift < 1e-7 and self._bodies.are_linked and age < 5 and size > previous
+            linearise = not self.plant.is_linear and (drift > _STALE or stalls) and not is_patient
+            if revised:
+                linearise, smallest = True, np.inf
             if linearise:
                 self._anderson.forget()
             previous, previous_unbalanced = size or np.inf, unbalanced
@@ -165,7 +185,12 @@ class ImplicitSolver:
             for equations in self.equations:
                 equations.precondition(shift, residual, update)
         sums = self._sums(state, False)
-        return plant.tally(routed, local), sums, self._norm(sums, update, exits, inputs), correction
+        return (
+            plant.tally(routed, local),
+            sums,
+            max(self._norm(sums), self._at_exits(update, exits, inputs)),
+            correction,
+        )
 
     def _update_linked(self, inputs: Floats, shift: float, state: Floats, steady: bool) -> Correction:
         """The tanks' cycles first learn from the bodies what will come round the recycles."""

@@ -32,7 +32,8 @@ class Inputs:
         self._schedules = [*sheet.schedules, Schedule.constant(1.0), *others]
         self._constants = np.array([schedule.values[0] if schedule else 0.0 for schedule in self._schedules])
         self._varying = [(k, item) for k, item in enumerate(self._schedules) if item and not item.is_constant]
-        self.breakpoints = np.zeros(1)
+        self.vary = bool(self._varying)
+        self.breakpoints: Floats = np.zeros(1)
         if end is not None:
             changes = np.unique(np.concatenate([[0.0], *(item.changes(end) for _, item in self._varying), [end]]))
             # Two schedules that repeat may put one instant at times that differ by rounding alone.

@@ -118,8 +118,7 @@ class FieldMarcher:
     def _first_step(self, inputs: Floats) -> float:
         """A small share of the run, or of the time in which a tank's water is replaced."""
         plant = self._plant
-        times = [tank.volume / flow for tank in plant.tanks if (flow := inputs[tank.outlets].sum()) > 0]
-        return 0.4 * self._tolerance**0.5 * min([plant.case.time.end or np.inf, *times])
+        return 0.4 * self._tolerance**0.5 * min([plant.case.time.end or np.inf, *plant.residence_times(inputs)])
 
     def _fixed_step(self, spans: Spans, span: int, end: float) -> tuple[float, Floats, bool]:
         course = self._course

@@ -217,7 +217,7 @@ class MixedMarcher:
                     course.time == ENDLESS
                     and (np.abs(course.state - resting[2]) <= 0.01 * (np.abs(resting[2]) + floor)).all()
                 ):
-                    clear_washed_out(plant, course.state)
+                    clear_washed_out(plant, course.state, plant.limits.typical)
                     course.time = course.step = 0.0
                     return
                 course.time, course.step, course.state = resting

@@ -70,7 +70,8 @@ class Plant:
         """The species of each layer state; one past the last for solids."""
         for _, settler, place in self.network.layered.values():
             self.layer_species[place] = np.repeat([len(self.species), *soluble], settler.layers)
-        self._start = start
+        self.is_linear = self.kinetics.is_linear and not self.items and not self.network.settlers
+        self._start, self.is_restarted = start, start is not None
         self.set_limits(self.initial_state())
 
     def set_limits(self, state: Floats) -> None:
@@ -101,6 +102,10 @@ class Plant:
             low, high = tank.extremes(state)
             lowest[:-1], highest[:-1] = np.minimum(lowest[:-1], low), np.maximum(highest[:-1], high)
         return lowest[:-1], highest[:-1]
+
+    def residence_times(self, inputs: Floats) -> list[float]:
+        """Of the tanks that water flows through."""
+        return [tank.volume / flow for tank in self.tanks if (flow := inputs[tank.outlets].sum()) > 0]
 
     def tallies(self, vector: Floats) -> Tallies:
         loads, species = self.network.loads, len(self.species)

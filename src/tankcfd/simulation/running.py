@@ -12,6 +12,7 @@ from tankcfd.errors import RunError
 from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.threads import Team
 from tankcfd.simulation import cautions
+from tankcfd.simulation.coarse_start import coarse_guess
 from tankcfd.simulation.euler import EulerMarcher
 from tankcfd.simulation.events import Event, Field, Frame, Notice, Progress, Samples
 from tankcfd.simulation.figures import plant_figures
@@ -46,7 +47,6 @@ class Run:
         self._flows = flows
         self._case, self._team = survey.sheet.case, Team(threads)
         self._is_mixed = not any(tank.axes for tank in self._case.tanks.values())
-        self._solver: ImplicitSolver | None = None
         self._ledger: Ledger | None = None
         self._told: dict[str, str] = {}
         self._seconds: dict[str, float] = {}
@@ -61,7 +61,6 @@ class Run:
                 yield from self._timed("steady", self._settle())
             if self._case.time.end is not None:
                 yield from self._timed("transport", self._march(self._case.time.end))
-            self._solver = None  # its memory goes to the results
             yield from self._conclude()
 
     def _timed(self, stage: str, events: Iterator[Event]) -> Iterator[Event]:
@@ -97,14 +96,13 @@ class Run:
         if self._is_mixed:
             yield from MixedMarcher(plant, course).settle()
         else:
-            self._solver = ImplicitSolver(plant, depth=6)
-            yield from settle_fields(plant, course, self._solver)
+            guess = coarse_guess(plant, course.state)
+            yield from settle_fields(plant, course, ImplicitSolver(plant, depth=6), guess)
         yield from self._tell(cautions.about_states(plant, None, course.state[None]))
 
     def _marcher(self) -> Marcher:
         plant, course = self._plant, self._course
         if not self._is_mixed:
-            self._solver = None  # afresh, as a resumed run has it
             return FieldMarcher(plant, course, ImplicitSolver(plant))
         return EulerMarcher(plant, course) if self._case.numerics.reaction == "euler" else MixedMarcher(plant, course)
 

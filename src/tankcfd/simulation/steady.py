@@ -18,10 +18,13 @@ from tankcfd.simulation.steps import Course
 
 ENDLESS = 1e13
 """A step, in s, against which anything in a plant is quick."""
-TOLERANCE = 1e-8
-WASHED_OUT = 1e-11
-"""Of its typical value. A species that nothing feeds and that has fallen below this tends to zero."""
-_PATH_ERROR = 0.08
+TOLERANCE = 5e-8
+WASHED_OUT = 1e-9
+"""Of its `reference` value. A species that nothing feeds and that has fallen below this tends to zero."""
+_SEED = 1e-9  # of a sludge's highest concentration
+_GONE = 1e-6  # the same; a sludge that the longest steps leave below it has washed out
+_LONGEST = 3e7  # s; the step after this one is endless
+_PATH_ERROR = 0.05
 _MOST_STEPS = 600
 
 
@@ -32,76 +35,126 @@ def no_steady_state(residual: float) -> RunError:
     )
 
 
-def clear_washed_out(plant: Plant, state: Floats) -> None:
+def clear_washed_out(plant: Plant, state: Floats, reference: Floats) -> None:
     lowest, highest = plant.extremes(state)
-    gone = (np.maximum(highest, -lowest) < WASHED_OUT * plant.limits.typical) & ~plant.limits.fed
+    gone = (np.maximum(highest, -lowest) < WASHED_OUT * reference) & ~plant.limits.fed
     for tank in plant.tanks:
         tank.field(state)[gone] = 0.0
     state[plant.layers][np.append(gone, gone[plant.network.particulate].all())[plant.layer_species]] = 0.0
 
 
-def settle_fields(plant: Plant, course: Course, solver: ImplicitSolver) -> Iterator[Progress]:
-    inputs, state = plant.inputs.at_start(), course.state
-    flows = [inputs[tank.outlets].sum() for tank in plant.tanks]
-    times = [tank.volume / flow for tank, flow in zip(plant.tanks, flows, strict=True) if flow > 0]
-    is_flushed = all(flows) and all(tank.grid.compartments == 1 for tank in plant.tanks)
-    step = (
-        ENDLESS if solver.is_linear and is_flushed and not plant.limits.made.any() else 0.1 * min([*times, 3600.0 * 6])
-    )
-    trial, change, last_change, last_step = np.empty_like(state), np.empty_like(state), np.zeros_like(state), np.inf
-    lowest, highest = plant.extremes(state)
-    peak = np.maximum(np.maximum(highest, -lowest), np.where(plant.limits.fed, 1, 1e-3) * plant.limits.typical)
-    first_step, residual, before, failures = min(step, 60.0), np.inf, solver.iterations, 0
-    for _ in range(_MOST_STEPS):
-        is_last = step >= ENDLESS
-        present = np.maximum(np.maximum(highest, -lowest), 0.1 * WASHED_OUT * plant.limits.typical)
-        np.copyto(trial, state)
-        if is_last:
-            solver.set_scale(np.maximum(present, np.where(plant.limits.fed, 1e-3 * peak, 0)), floor=0.003)
-            solved = solver.solve(inputs, state, 1 / step, trial, TOLERANCE, most=400, steady=True)
+def is_linear_and_flushed(plant: Plant) -> bool:
+    """Then there is one steady state, it is stable, and the way to it does not matter."""
+    inputs = plant.inputs.at_start()
+    is_flushed = all(tank.grid.compartments == 1 and inputs[tank.outlets].sum() > 0 for tank in plant.tanks)
+    return plant.is_linear and is_flushed and not plant.limits.made.any()
+
+
+class _Continuation:
+    def __init__(self, plant: Plant, state: Floats, solver: ImplicitSolver) -> None:
+        self._plant, self._solver, self._inputs = plant, solver, plant.inputs.at_start()
+        self.state, self._trial = state, np.empty_like(state)
+        self._change, self._last_change, self.last_step = np.empty_like(state), np.zeros_like(state), np.inf
+        self.peak = np.where(plant.limits.fed, 1, 1e-3) * plant.limits.typical
+        self._grows = plant.limits.made & ~plant.network.soluble & ~plant.limits.fed
+        """The sludges, which only what is left of them can bring back."""
+        self._note_extremes(*plant.extremes(state))
+        self._is_rising = np.zeros_like(self._grows)
+        self.is_moving = False
+        """Whether a sludge still changed much in the last step, as it does on the edge of washout."""
+        self.residual = np.inf
+
+    def _note_extremes(self, lowest: Floats, highest: Floats) -> None:
+        self._present = np.maximum(highest, -lowest)
+        self.peak = np.where(self._grows & (self._present > 0) & np.isinf(self.last_step), self._present, self.peak)
+        self.peak = np.maximum(self.peak, self._present)
+
+    def take(self, step: float, guess: Floats | None = None) -> float:
+        """Try a step, and keep it unless its error, which is returned as a share of that aimed at, is above 3."""
+        plant, solver, state, trial, limits = self._plant, self._solver, self.state, self._trial, self._plant.limits
+        start = state if guess is None else guess
+        if step >= ENDLESS and guess is None:
+            clear_washed_out(plant, state, np.where(self._grows & ~self._is_rising, _GONE / WASHED_OUT * self.peak, 0))
+        np.copyto(trial, start)
+        present = self._present if guess is None else np.abs(plant.extremes(guess)).max(axis=0)
+        scale = np.maximum(present, np.where(self._grows, _SEED, 1e-3) * self.peak)
+        if step >= ENDLESS:
+            solver.set_scale(scale, floor=0.003)
+            most = 400 if guess is None else 120
+            solved = solver.solve(self._inputs, state, 1 / step, trial, TOLERANCE, most=most, steady=True)
         else:
-            solver.set_scale(np.maximum(present, 1e-3 * peak), floor=0.3)
-            solved = solver.solve(inputs, state, 1 / step, trial, 2e-3, most=30, reduction=0.4, steady=True)
-        residual, error = solver.size, np.inf
-        if solved is not None:
-            low, high = plant.extremes(trial)
-            np.subtract(trial, state, out=change)
-            solver.set_scale(np.maximum(peak, high), floor=0.3)
-            if is_last and solver.is_linear and is_flushed and not plant.limits.made.any():
-                error = 0.0
-            elif is_last:
-                residual = solver.norm(change, trial, inputs)
-                error = residual / 0.5
-            else:
-                error = (
-                    solver.norm(change - step / last_step * last_change, trial, inputs)
-                    * step
-                    / (step + min(last_step, step))
-                )
-            # Too long a step takes growth from a small seed through zero, and on to a state that is not stable.
-            growing = plant.limits.made & (plant.network.moves * plant.network.soluble == 0) & (present > 1e-6 * peak)
-            if (growing & (plant.limits.lower - low > 0.05 * np.maximum(present, high))).any():
-                error = np.inf
-        if not error <= 3 * _PATH_ERROR:
-            failures += is_last
-            if failures > 3 or step < 1e-6:
-                break
-            course.count("rejected")
-            step = min(step * 0.3, 10 * last_step, 1e6 if is_last else np.inf)
-            continue
-        restore_bounds(plant, trial, state, low, high)
+            solver.set_scale(scale, floor=0.3)
+            solved = solver.solve(self._inputs, state, 1 / step, trial, 2e-3, most=12, reduction=0.4, steady=True)
+        self.residual = solver.size
+        if solved is None:
+            return np.inf
+        lowest, highest = plant.extremes(trial)
+        np.subtract(trial, start, out=self._change)
+        is_rising = self._grows & (highest > 1.01 * present) & (present > 0)
+        solver.set_scale(np.where(is_rising, highest, np.maximum(self.peak, highest)), floor=0.3)
+        if step < ENDLESS:
+            bend = self._change - step / self.last_step * self._last_change
+            error = solver.norm(bend, trial, None) * step / (step + min(self.last_step, step)) / _PATH_ERROR
+        else:
+            # What is still moving after the longest step is piling up, or has jumped to some other state.
+            moved = 0.0 if is_linear_and_flushed(plant) else solver.norm(self._change, trial, None)
+            error, self.residual = moved / (_PATH_ERROR if guess is None else 0.2), max(moved, self.residual)
+        if not error <= 3:
+            return error
+        # Too long a step takes growth from a small seed through zero, and on to a state that is not stable.
+        if (self._grows & (limits.lower - lowest > 1e-3 * np.maximum(scale, highest))).any():
+            return np.inf
+        if guess is not None and (self._grows & (highest < 0.1 * present)).any():
+            return np.inf
+        restore_bounds(plant, trial, state, lowest, highest)
+        self._is_rising = is_rising
+        self.is_moving = bool(
+            (self._grows & (abs(highest - present) > 0.05 * present) & (highest > _GONE * self.peak)).any()
+        )
+        # A trace of each sludge is kept until the last step, in case the plant comes to let it grow again.
+        if step < ENDLESS and (is_trace := self._grows & (highest < _SEED * self.peak) & (present > highest)).any():
+            for tank in plant.tanks:
+                tank.field(trial)[is_trace] = tank.field(state)[is_trace] * (_SEED * self.peak / scale)[is_trace, None]
+            lowest, highest = plant.extremes(trial)
         np.copyto(state, trial)
-        course.count("steps")
-        lowest, highest = plant.extremes(state)
-        peak = np.maximum(peak, highest)
-        if is_last:
-            clear_washed_out(plant, state)
+        self._change, self._last_change, self.last_step = self._last_change, self._change, step
+        self._note_extremes(np.maximum(lowest, limits.lower), highest)
+        return error
+
+
+def settle_fields(
+    plant: Plant, course: Course, solver: ImplicitSolver, guess: Floats | None = None
+) -> Iterator[Progress]:
+    """`guess` is near the steady state that the course's state leads to."""
+    inputs, state = plant.inputs.at_start(), course.state
+    for equations in solver.equations:
+        for zone in equations.tank.moving.values():  # they do not depend on the species
+            if change_left := zone.carriers.settle(equations.flow(inputs), state[zone.states]):
+                raise no_steady_state(change_left)
+            if guess is not None:
+                guess[zone.states] = state[zone.states]
+    first = 0.1 * min([6 * 3600.0, *plant.residence_times(inputs)])
+    step = ENDLESS if guess is not None or is_linear_and_flushed(plant) else first
+    path, before, failures = _Continuation(plant, state, solver), solver.iterations, 0
+    for _ in range(_MOST_STEPS):
+        error = path.take(step, guess)
+        course.count("steps" if error <= 3 else "rejected")
+        if error <= 3 and step >= ENDLESS:
+            clear_washed_out(plant, state, path.peak)
             course.count("iterations", solver.iterations - before)
             return
-        change, last_change, last_step = last_change, change, step
-        step *= min(0.9 * (_PATH_ERROR / max(error, 1e-9)) ** 0.5, 30.0) if error > 0.2 * _PATH_ERROR else 10.0
-        if step > 3e7:
-            step = ENDLESS
-        done = np.log(min(last_step, 3e7) / first_step) / np.log(1e8 / first_step)
-        yield Progress("steady state", float(np.clip(done, 0, 1)), f"residual {residual:.1e}")
-    raise no_steady_state(residual)
+        if guess is not None:
+            np.copyto(state, guess)
+            path, step, guess = _Continuation(plant, state, solver), first, None
+        elif error <= 3:
+            step *= min(0.9 * max(error, 1e-9) ** (-0.5 if error > 0.2 else -0.8), 30.0)
+            if step > _LONGEST:
+                step = min(step, 300 * _LONGEST) if path.is_moving else ENDLESS
+        else:
+            failures += step >= ENDLESS
+            step = 0.3 * min(step, 30 * path.last_step, 300 * _LONGEST)
+            if failures > 3 or step < 1e-6:
+                break
+        done = np.log(min(step, _LONGEST) / first) / np.log(3 * _LONGEST / first)
+        yield Progress("steady state", float(np.clip(done, 0, 1)), f"residual {path.residual:.1e}")
+    raise no_steady_state(path.residual)

@@ -64,7 +64,7 @@ def step_tolerance(plant: Plant) -> float:
     """The relative error allowed in a step. By default it is tighter on small grids, where that costs little."""
     if plant.case.numerics.tolerance is not None:
         return plant.case.numerics.tolerance
-    return float(np.clip(5e-4 * plant.cells / 5000, 2e-6, 5e-4))
+    return float(np.clip(5e-4 * (plant.cells / 5000) ** 0.7, 1e-5, 5e-4))
 
 
 def next_fixed_time(time: float, step: float, limit: float) -> float:

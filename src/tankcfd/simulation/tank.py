@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tankcfd.equipment.exchange import add_exchange
+from tankcfd.equipment.exchange import Exchangers, add_exchange
 from tankcfd.equipment.items import exchangers, tank_items
 from tankcfd.equipment.moving import MovingCarriers
 from tankcfd.flow.faces import FaceFlow, cell_velocity
@@ -116,6 +116,7 @@ class PlantTank:
         shift: float = 0.0,
         jacobian: Floats = NO_JACOBIAN,
         reacting: Floats | None = None,
+        equipment: Exchangers | None = None,
     ) -> tuple[Floats, Floats]:
         """Set `gain` to the g/s from kinetics and equipment, less shift * volume * (c - base); and any `jacobian`.
 
@@ -138,7 +139,7 @@ class PlantTank:
             for n, item in enumerate(self.items):
                 if item.bubbles:
                     self.exchangers.saturation[self.entries(n)] = item.bubbles.saturation(c[item.species])[item.cells]
-            add_exchange(self.exchangers, inputs, c, gain, jacobian, linearise, totals)
+            add_exchange(equipment or self.exchangers, inputs, c, gain, jacobian, linearise, totals)
         return made, totals
 
     def counts(self, state: Floats) -> Floats | None:

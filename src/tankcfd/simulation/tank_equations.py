@@ -7,12 +7,11 @@ import numpy as np
 from tankcfd.flow.faces import FaceFlow
 from tankcfd.numerics.arrays import Floats, Integers
 from tankcfd.simulation.field_sums import SHAPE_RESPONSE, add_shaped, weigh
+from tankcfd.simulation.setpoints import Setpoints
 from tankcfd.simulation.tank import NO_JACOBIAN, PlantTank
 from tankcfd.transport.operator import Transport, coarsening_for, diffusive_conductance
 from tankcfd.transport.ports import Ports, drain, pour, sample
 
-LEAST_SHAPE = 1e-6
-"""Of a species' floor: what a correction in proportion to the concentration takes an empty cell to hold."""
 _NO_SLOPES = np.empty(0, np.float32)
 
 
@@ -31,19 +30,22 @@ class TankEquations:
         self.tank, self._moves = tank, moves
         grid, hydraulics, diffusivity = tank.grid, tank.hydraulics, tank.parts.diffusivity
         assert hydraulics is not None
-        self._hydraulics = hydraulics
+        self.flow = hydraulics.at
         conductance = diffusive_conductance(grid, hydraulics.geometric, diffusivity, hydraulics.eddy_diffusivity)
         is_even = hydraulics.eddy_diffusivity is None and len({diffusivity[axis] for axis in grid.axes}) <= 1
         even = hydraulics.coarsening if is_even else None
         coarsening = coarsening_for(grid, hydraulics.geometric, conductance, hydraulics.flow.base.flux, even)
         limited = tank.sheet.case.numerics.advection == "limited"
         self._transport = Transport(grid, conductance, coarsening, moves, limited, tank.team)
+        self.setpoints = Setpoints(tank)
         self.runs = _runs(grid.compartment)
         self.jacobian = np.zeros((grid.size, len(moves) ** 2), np.float32)
         self.reacting: Floats | None = None
         """In place of the tank's own."""
         self.floor = np.ones(len(moves))
         """For each species, the concentration below which errors count as absolute."""
+        self.least_shape = 0.0
+        """Of the floor: what a correction in proportion to the concentration takes an empty cell to hold."""
         self._linearised_flow: FaceFlow | None = None
         self._shift: float | None = None
 
@@ -65,10 +67,12 @@ class TankEquations:
         linearise: bool,
     ) -> tuple[Floats, Floats]:
         """Set the tank's part of `residual` to its net gain in g/s, less storage. Returns the `local_gain` totals."""
-        tank, flow = self.tank, self._hydraulics.at(inputs)
+        tank, flow = self.tank, self.flow(inputs)
         c, gain = tank.field(state), tank.field(residual)
         jacobian = self.jacobian if linearise else NO_JACOBIAN
-        totals = tank.local_gain(inputs, c, gain, tank.field(base), shift, jacobian, self.reacting)
+        totals = tank.local_gain(
+            inputs, c, gain, tank.field(base), shift, jacobian, self.reacting, self.setpoints.exchangers
+        )
         self._transport.add_gain(flow.flux, c, gain)
         pour(*tank.inflows, loads, gain)
         drain(*tank.outflows(inputs), inputs[tank.outlets], self._moves, c, gain)
@@ -79,7 +83,7 @@ class TankEquations:
 
     def follow_flow(self, inputs: Floats) -> None:
         """Set the preconditioner to the flow at these inputs."""
-        flow = self._hydraulics.at(inputs)
+        flow = self.flow(inputs)
         if flow is not self._linearised_flow:
             cells, rows, shares = self.tank.outflows(inputs)
             escape = np.bincount(cells, shares * inputs[self.tank.outlets][rows], self.tank.grid.size)
@@ -100,7 +104,7 @@ class TankEquations:
 
         def part(low: int, high: int) -> Floats:
             sums = np.zeros((tank.grid.compartments, SHAPE_RESPONSE + species, species))
-            weigh(low, high, *self.runs, tank.grid.volume, self.floor, *fields, jacobian, LEAST_SHAPE, sums)
+            weigh(low, high, *self.runs, tank.grid.volume, self.floor, *fields, jacobian, self.least_shape, sums)
             return sums
 
         return functools.reduce(np.add, tank.team.split(part, tank.grid.size))
@@ -111,12 +115,12 @@ class TankEquations:
         pairs = len(self.pair_body)
         parts = sample(Ports(cells, self._pair_of_entry, shares), self.tank.field(vector), pairs, as_shape)
         if as_shape:
-            parts += np.bincount(self._pair_of_entry, shares, pairs)[:, None] * (LEAST_SHAPE * self.floor)
+            parts += np.bincount(self._pair_of_entry, shares, pairs)[:, None] * (self.least_shape * self.floor)
         return parts * self._moves
 
     def add_shaped(self, state: Floats, amounts: Floats, update: Floats, apply: bool) -> None:
         tank = self.tank
-        arrays = LEAST_SHAPE * self.floor, tank.field(state), amounts, tank.field(update)
+        arrays = self.least_shape * self.floor, tank.field(state), amounts, tank.field(update)
         tank.team.split(add_shaped, tank.grid.size, *self.runs, tank.grid.volume, *arrays, apply)
 
     def supply_response(self, state: Floats, amounts: Floats, update: Floats) -> list[float]:
@@ -125,7 +129,9 @@ class TankEquations:
         for n, item in enumerate(tank.items):
             response = 0.0
             if item.setting is not None:
-                shape = np.abs(tank.field(state)[item.species, item.cells]) + LEAST_SHAPE * self.floor[item.species]
+                shape = (
+                    np.abs(tank.field(state)[item.species, item.cells]) + self.least_shape * self.floor[item.species]
+                )
                 amount = amounts[tank.grid.compartment[item.cells], item.species]
                 change = tank.field(update)[item.species, item.cells] + amount * shape
                 response = float(tank.exchangers.slope[tank.entries(n)] @ change)

@@ -44,11 +44,11 @@ def _bodies(sheet: FlowSheet, unit: str, grid: Grid | None) -> list[tuple[Floats
 
 
 def check_water(sheet: FlowSheet, grids: Mapping[str, Grid], split_is_known: bool) -> list[str]:
-    """Raise an InputError, or return warnings. Until the flow is solved, the split between free outlets is not known."""
-    case, warnings = sheet.case, {}
+    """Raise an InputError, or return warnings. Only a solved flow tells the split between free outlets."""
+    case = sheet.case
+    warnings: dict[int, str] = {}
     inputs = Inputs(sheet, [], case.time.end)
     bodies = {unit: _bodies(sheet, unit, grids.get(unit)) for unit in sheet.units}
-    varies = len(inputs.breakpoints) > 2 or not all(schedule.is_constant for schedule in sheet.schedules)
     for times, flows in _instants(inputs):
 
         def first(margin: Floats, times: Floats = times) -> tuple[int, str] | None:
@@ -57,7 +57,7 @@ def check_water(sheet: FlowSheet, grids: Mapping[str, Grid], split_is_known: boo
                 return None
             row = int((margin < 0).argmax())
             since = np.interp(0.0, margin[[row, row - 1]], times[[row, row - 1]]) if row else times[0]
-            return row, f"from {as_time(float(since))} on, " if varies else ""
+            return row, f"from {as_time(float(since))} on, " if inputs.vary else ""
 
         for unit, description in sheet.units.items():
             for into, out, has_free in bodies[unit]:
