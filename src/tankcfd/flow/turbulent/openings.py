@@ -97,10 +97,14 @@ class Openings:
             self.source -= self._mesh.padded((surplus / volumes)[grid.compartment] * grid.volume)
 
     def outflow(self, velocity: Floats, head: Floats) -> Floats:
-        """The m³/s that leaves the tank from each cell; `head` is the pressure that drives the drains."""
-        leaving = self._pumped + np.maximum(self.drain * head, 0)
+        """The m³/s that leaves the tank from each cell; `head` is the pressure that drives the drains.
+
+        It is negative where water turns back in, which so brings the cell's own gas: plain water would sink, and draw
+        more in after it.
+        """
+        leaving = self._pumped + self.drain * head
         for area, u, (faces, cells, outward) in zip(self.area, velocity, self.free, strict=True):
-            np.add.at(leaving, cells, np.maximum(outward * area[faces] * u[faces], 0))
+            np.add.at(leaving, cells, outward * area[faces] * u[faces])
         return leaving
 
     def velocity_of(self, flow: FaceFlow) -> Floats:
