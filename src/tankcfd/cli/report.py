@@ -37,4 +37,4 @@ def command(folder: Path, output: Path | None, paraview: bool) -> None:
     add_files(output, [REPORT, VIEW] if paraview else [REPORT], write)
     show(f"Wrote {output / REPORT}: open it in a browser")
     if paraview:
-        show(f"Wrote {output / VIEW}: give it to ParaView with --script")
+        show(f"Wrote {output / VIEW}: in that folder, run paraview --script={VIEW}")

@@ -1,6 +1,6 @@
 """Opens a folder of tankcfd's results in ParaView: the plates, a coloured slice and streamlines, at the last time.
 
-paraview --script=DIR/view.py
+cd DIR && paraview --script=view.py
 pvpython DIR/view.py [OTHER_DIR] [--field NAME] [--screenshot FILE.png]
 
 This runs in ParaView's own Python, and needs nothing of tankcfd.
@@ -12,7 +12,6 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import paraview
 from paraview import simple
 
 FLOOR, PLATE, INLET, OUTLET, OBSTACLE = range(5)
@@ -101,7 +100,7 @@ def show_streamlines(fields: Any, cut: Any, view: Any, size: list, cell: float) 
 def open_results(folder: Path, field: str = "") -> Any:
     """Builds the pipeline, and returns the view."""
     if not (folder / "fields.pvd").exists():
-        sys.exit(f"there is no fields.pvd in {folder}; name a folder of results, or make it with `tankcfd export`")
+        sys.exit(f"there is no fields.pvd in {folder}; start in a folder of results, or see `tankcfd export`")
     view = simple.GetActiveViewOrCreate("RenderView")
     view.UseColorPaletteForBackground, view.Background, view.OrientationAxesLabelColor = 0, (1, 1, 1), INK
     fields = simple.PVDReader(registrationName="fields", FileName=str(folder / "fields.pvd"))
@@ -139,12 +138,12 @@ def open_results(folder: Path, field: str = "") -> Any:
 
 
 def main() -> None:
-    here = Path(globals().get("__file__", "view.py")).parent
+    is_desktop = "__file__" not in globals()  # it gives a script neither its path nor any arguments
+    here = Path.cwd() if is_desktop else Path(__file__).parent
     parser = argparse.ArgumentParser(description="Open tankcfd's results in ParaView.")
     parser.add_argument("folder", nargs="?", type=Path, default=here, help="by default, the folder of this script")
     parser.add_argument("--field", default="", help="to colour by; by default, the first species")
     parser.add_argument("--screenshot", metavar="FILE", help="save a picture, and open no window")
-    is_desktop = paraview.fromGUI
     arguments = parser.parse_args([] if is_desktop else None)
     if not is_desktop:
         simple.GetActiveViewOrCreate("RenderView").ViewSize = [1400, 700]
