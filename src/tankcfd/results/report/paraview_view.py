@@ -132,7 +132,7 @@ def open_results(folder: Path, field: str = "") -> Any:
     view.CameraFocalPoint, view.CameraViewUp = centre, (0, 0, 1)
     view.CameraPosition = [middle + part * max(size) for middle, part in zip(centre, towards)]  # noqa: B905
     view.ResetCamera(True)
-    simple.SetActiveSource(cut)
+    simple.SetActiveSource(fields)  # the slice would bring its handles into the picture
     simple.Render(view)
     return view
 
