@@ -8,6 +8,7 @@ import numpy as np
 
 from tankcfd.numerics.anderson import Anderson
 from tankcfd.numerics.arrays import Floats
+from tankcfd.numerics.krylov import gmres
 from tankcfd.simulation.bodies import Bodies, Correction
 from tankcfd.simulation.field_sums import HELD, RESIDUAL, SQUARES
 from tankcfd.simulation.plant import Plant
@@ -17,6 +18,7 @@ from tankcfd.transport.ports import pour
 # Errors are relative to the concentration plus this share of the species' highest; a smaller share at the outlets.
 FLOOR = 0.03
 OUTLET_FLOOR = 0.002
+_NUDGE = 1e-6
 _STALE = 0.05  # the relative change in the state after which the Jacobian is taken again
 
 
@@ -63,7 +65,7 @@ class ImplicitSolver:
         """
         size = self._norm(np.concatenate([tank.sums(state, change, change, False) for tank in self.equations]))
         if inputs is not None:
-            size = max(size, self._at_exits(change, self.plant.exits(state, inputs), inputs))
+            size = max(size, self.at_exits(change, self.plant.exits(state, inputs), inputs))
         elif layers := len(self._layer_floor):
             relative = change[self.plant.layers] / (np.abs(state[self.plant.layers]) + self._layer_floor)
             size = max(size, float(np.linalg.norm(relative)) / layers**0.5)
@@ -76,7 +78,7 @@ class ImplicitSolver:
         tanks = zip(self.plant.tanks, self._bodies.of_tank, strict=True)
         return float(np.max([sums[bodies, SQUARES].sum(axis=0) / tank.volume for tank, bodies in tanks]) ** 0.5)
 
-    def _at_exits(self, change: Floats, exits: Floats, inputs: Floats) -> float:
+    def at_exits(self, change: Floats, exits: Floats, inputs: Floats) -> float:
         return float((np.abs(self.plant.exits(change, inputs)) / (np.abs(exits) + self._exit_floor)).max(initial=0.0))
 
     def smooth(self, error: Floats, shift: float) -> None:
@@ -119,14 +121,17 @@ class ImplicitSolver:
                 equations.follow_flow(inputs)
                 equations.setpoints.take_from(inputs, state if steady else base)
         self._anderson.forget()
+        uses_krylov = steady and self._bodies.are_linked
         linearise = not self._has_jacobian or (anew and not self.plant.is_linear)
         previous = previous_unbalanced = smallest = np.inf
-        drift, age = 0.0, 0
+        drift = 0.0
         for iteration in range(most):
             self.iterations += 1
             try:
                 with np.errstate(all="ignore"):
-                    tallies, sums, size, correction = self._update(inputs, base, shift, state, linearise, steady)
+                    tallies, sums, size, correction = self._update(inputs, base, shift, state, state, linearise, steady)
+                    if uses_krylov:
+                        size = self._refine_update(inputs, base, shift, state)
             except np.linalg.LinAlgError:
                 return None
             self.size, smallest = size, min(size, smallest)
@@ -146,7 +151,7 @@ class ImplicitSolver:
             revised = sum(own.setpoints.revise(inputs, state, self.update, pace, tolerance) for own in self.equations)
             if size * contraction / (1 - contraction) <= tolerance and unbalanced <= 5 * tolerance and not revised:
                 return self._finish(inputs, shift, state, tallies, sums, correction, steady)
-            if revised or (iteration == 0 and not steady):
+            if revised or uses_krylov or (iteration == 0 and not steady):
                 self._apply(state, np.zeros_like(sums[:, 0]))
             else:
                 if self._anderson.weights is None:
@@ -154,10 +159,7 @@ class ImplicitSolver:
                 self._anderson.advance(state, self.update)
             drift = size + (0.0 if linearise else drift)
             stalls = unbalanced > max(5 * tolerance, 0.5 * previous_unbalanced, 2 * size)
-            # Updates that grow may be a slow mode that the bodies misjudge. Anderson cures that, given a few to compare.
-            age = 1 if linearise else age + 1
-            is_patient = shift < 1e-7 and self._bodies.are_linked and age < 5 and size > previous
-            linearise = not self.plant.is_linear and (drift > _STALE or stalls) and not is_patient
+            linearise = not self.plant.is_linear and (drift > _STALE or stalls)
             if revised:
                 linearise, smallest = True, np.inf
             if linearise:
@@ -166,7 +168,7 @@ class ImplicitSolver:
         return None
 
     def _update(
-        self, inputs: Floats, base: Floats, shift: float, state: Floats, linearise: bool, steady: bool
+        self, inputs: Floats, base: Floats, shift: float, state: Floats, shape: Floats, linearise: bool, steady: bool
     ) -> tuple[Floats, Floats, float, Correction | None]:
         """Set `update`. Returns the tallies' rates before it, its sums, its size, and any correction that is in it."""
         plant, network, residual, update = self.plant, self.plant.network, self.residual, self.update
@@ -180,7 +182,7 @@ class ImplicitSolver:
         if self._bodies.are_linked:
             layers = plant.layers
             residual[layers] = routed[network.loads + len(plant.species) :] - shift * (state[layers] - base[layers])
-            correction = self._update_linked(inputs, shift, state, steady)
+            correction = self._update_linked(inputs, shift, shape, steady)
         else:
             for equations in self.equations:
                 equations.precondition(shift, residual, update)
@@ -188,9 +190,26 @@ class ImplicitSolver:
         return (
             plant.tally(routed, local),
             sums,
-            max(self._norm(sums), self._at_exits(update, exits, inputs)),
+            max(self._norm(sums), self.at_exits(update, exits, inputs)),
             correction,
         )
+
+    def _refine_update(self, inputs: Floats, base: Floats, shift: float, state: Floats) -> float:
+        """Make `update` Newton's, by GMRES on differences. Returns its size.
+
+        A sludge that goes round many times before it leaves magnifies every error in an update, the more so the
+        longer the step. Taking such updates as they are would throw the state about.
+        """
+        plain, weights = self.update.copy(), self._weights(state).astype(float)
+        per_weight = np.divide(1, weights, out=np.zeros_like(weights), where=weights > 0)
+
+        def response(direction: Floats) -> Floats:
+            self.iterations += 1
+            self._update(inputs, base, shift, state + _NUDGE * per_weight * direction, state, False, True)
+            return (plain - self.update) * weights / _NUDGE
+
+        self.update[:] = gmres(response, plain * weights, accuracy=0.1, most=12) * per_weight
+        return self.norm(self.update, state, inputs)
 
     def _update_linked(self, inputs: Floats, shift: float, state: Floats, steady: bool) -> Correction:
         """The tanks' cycles first learn from the bodies what will come round the recycles."""

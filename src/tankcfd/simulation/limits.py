@@ -56,7 +56,8 @@ def species_limits(
             level = item.setting.values.max() if item.kind == SETPOINT else item.saturation
             lower[item.species] = min(lower[item.species], level)
             upper[item.species], fed[item.species] = max(upper[item.species], level), True
-            rises[item.species] |= item.bubbles is not None
+            # Saturation varies under air; and what a step overshoots a setpoint by has no cell to go back to.
+            rises[item.species] |= item.bubbles is not None or item.kind == SETPOINT
             falls[item.species] |= item.bubbles is not None
     if network.settlers:
         rises |= network.particulate

@@ -170,7 +170,7 @@ class FieldMarcher:
         return None if second is None else step * ((1 - GAMMA) * first + GAMMA * second)
 
     def _error(self, inputs: Floats, step: float) -> float:
-        """The step's error over its tolerance, from the second difference of the slopes; or the first, if only two are known."""
+        """The step's error over its tolerance, from the second difference of three slopes, or the first of two."""
         course, solver, error = self._course, self._solver, self._solver.update
         if len(course.slope):
             # (2/3) step ((1 - γ) k0 - k1 + γ k2)
@@ -183,10 +183,13 @@ class FieldMarcher:
             factor = 0.25
         np.subtract(self._next, solver.residual, out=error)
         size = factor * solver.norm(error, self._next, inputs) / self._tolerance
-        if size > 1.2:
-            solver.iterations += 1
-            solver.smooth(error, 1 / (GAMMA * step))
-            size = factor * solver.norm(error, self._next, inputs) / self._tolerance
+        if 1.2 < size < 30:
+            # What dies out within the step is no error at its end. But it is one in the series, and in the means.
+            at_exits = solver.at_exits(error, self._plant.exits(self._next, inputs), inputs)
+            if factor * at_exits <= 1.2 * self._tolerance:
+                solver.iterations += 1
+                solver.smooth(error, 1 / (GAMMA * step))
+                size = max(factor * max(solver.norm(error, self._next, inputs), at_exits) / self._tolerance, size / 25)
         return size
 
     def _overshoot(self) -> float:
