@@ -131,7 +131,7 @@ def _in_cells(grid: Grid, shares: Floats, plume: Plume) -> _Model:
     """The air and its oxygen are carried from cell to cell, both counted in m³ of fresh air at 20 °C and 1 atm."""
     depth = np.broadcast_to(grid.edges[2][-1] - grid.centres(2), grid.shape).ravel()
     air = plume.solve(shares)
-    reached = air > 1e-12 * air.max()
+    reached = air > 1e-9 * air.max()
 
     def transfer(rate: float, beta: float, temperature: float) -> _Transfer:
         swell, fresh = expansion(depth, temperature), beta * saturation(temperature, pressure(depth))

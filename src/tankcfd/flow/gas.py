@@ -8,10 +8,11 @@ from tankcfd.errors import RunError
 from tankcfd.flow.gas_paths import Paths
 from tankcfd.geometry.grid import Grid
 from tankcfd.numerics.arrays import Floats, Integers
-from tankcfd.numerics.jit import kernel
+from tankcfd.numerics.jit import ordered_kernel
+from tankcfd.numerics.krylov import gmres
 
-_TOLERANCE = 1e-9
-_MOST_SWEEPS = 100_000
+_TOLERANCE = 1e-8
+_KRYLOV_SIZE, _MOST_RESTARTS = 25, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Gas:
     """(cells,) m²/s."""
 
 
-@kernel
+@ordered_kernel
 def _sweep(
     cells: Integers, strides: Integers, forward: Floats, backward: Floats, leaving: Floats, source: Floats, x: Floats
 ) -> float:
@@ -66,16 +67,28 @@ class Plume:
                 self._backward[axis] += conductance
             self._leaving += self._forward[axis] + np.roll(self._backward[axis], stride)
         self._strides = np.array(grid.strides)
-        # Upwards in every column, but to and fro across the tank.
-        columns = np.arange(grid.size).reshape(-1, grid.shape[2])
-        self._orders = [order[self._leaving[order] > 0] for order in (columns.ravel(), columns[::-1].ravel())]
+        cells = np.arange(grid.size, dtype=np.int32).reshape(grid.shape)
+        # Bubbles go up in the first two, and round a roll in all four.
+        orders = (cells, cells[::-1, ::-1], cells[:, ::-1, ::-1], cells[::-1, :, ::-1])
+        self._orders = [order.ravel()[self._leaving[order.ravel()] > 0] for order in orders]
 
-    def solve(self, source: Floats, sink: Floats | float = 0.0, start: Floats | None = None) -> Floats:
-        x = np.zeros(len(source)) if start is None else start.copy()
-        leaving, allowed = self._leaving + sink, _TOLERANCE * np.abs(source).sum()
-        for sweep in range(_MOST_SWEEPS):
-            order = self._orders[sweep % 2]
+    def solve(self, source: Floats, sink: Floats | float = 0.0) -> Floats:
+        """By sweeps, which are exact where bubbles only rise, and by GMRES on them where the water brings some back."""
+        x, nothing = np.zeros(len(source)), np.zeros(len(source))
+        system = self._strides, self._forward, self._backward, self._leaving + sink
+        allowed = _TOLERANCE * np.abs(source).sum()
+
+        def swept(source: Floats, start: Floats) -> Floats:
+            result = start.copy()
+            for order in self._orders:
+                _sweep(order, *system, source, result)
+            return result
+
+        _sweep(self._orders[0], *system, source, x)
+        for _ in range(_MOST_RESTARTS):
             # Written so that a source that is not finite ends the loop, and shows in the result.
-            if not _sweep(order, self._strides, self._forward, self._backward, leaving, source, x) > allowed:
-                return x
+            if not (imbalance := _sweep(self._orders[1], *system, source, x)) > allowed:
+                return np.maximum(x, 0) if source.min() >= 0 else x
+            accuracy = 0.03 * allowed / imbalance
+            x += gmres(lambda error: error - swept(nothing, error), swept(source, x) - x, accuracy, _KRYLOV_SIZE)
         raise RunError("the bubbles are held in an eddy that they cannot leave; larger bubbles rise out of it")

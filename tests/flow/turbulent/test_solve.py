@@ -145,8 +145,9 @@ def test_a_flow_that_swings_is_averaged_conserves_water_and_says_so(monkeypatch)
     advance = iteration.Iteration.advance
 
     def shaken(flow, iterations, caution):
-        advance(flow, iterations, caution)
+        before_last = advance(flow, iterations, caution)
         flow.velocity[flow.unknown] *= 1 + 0.05 * (-1) ** (flow.count // 10)
+        return before_last
 
     described = tank("xz", **THROUGH)
     _, grid, calm = solved(described)
@@ -164,7 +165,7 @@ def test_divergence_is_tried_again_in_shorter_steps_and_then_an_error(monkeypatc
         if left:
             left.pop()
             flow.k[flow.mesh.wet] = np.nan
-        advance(flow, iterations, caution)
+        return advance(flow, iterations, caution)
 
     monkeypatch.setattr(iteration.Iteration, "advance", spoiled)
     if failures == 1:

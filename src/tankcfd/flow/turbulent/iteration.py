@@ -82,10 +82,15 @@ class Iteration:
             self._buoyancy.update(self.gas)
         self._add_viscosities()
 
-    def advance(self, iterations: int, caution: float) -> None:
-        """A batch of passes with one set of steps, which `caution` shortens."""
+    def advance(self, iterations: int, caution: float) -> tuple[Floats, Floats]:
+        """A batch of passes with one set of steps, which `caution` shortens.
+
+        Returns the velocity and the viscosity as they were before the last pass.
+        """
         relaxation = 1 / (1 + caution / _SCALAR_COURANT)
         for number in range(iterations):
+            if number == iterations - 1:
+                before_last = self.velocity.copy(), self.viscosity.copy()
             self._gradients.update(self.velocity)
             bed_speed = self._walls.update(self.velocity, self.k, self.problem.bed_friction)
             if len(drains := self._openings.drains):  # water that turns back in through them brings no momentum
@@ -100,6 +105,7 @@ class Iteration:
             self._move_water(caution / _COURANT, self._fastest_response() if number == 0 else None)
             self._pressure.correct(self.velocity, self.pressure, self._outside)
             self.count += 1
+        return before_last
 
     def conserving_flow(self) -> FaceFlow:
         """The present flow, with what imbalance is left taken out."""

@@ -26,6 +26,8 @@ _WINDOW, _MOST_WINDOWS = 400, 8
 _MOST_ITERATIONS = 20_000
 _CAUTIONS = (1.0, 4.0, 16.0, 64.0)
 """By how much the steps are shortened, in each attempt."""
+_FLIPPING = 4
+"""Where one step changes this many times the trend, the steps overshoot, and are shortened."""
 _RUNAWAY = 50
 """No mean speed is this many times what the power put in suggests."""
 
@@ -41,7 +43,7 @@ class Settling:
         self._share = flow.mesh.volume / flow.mesh.volume.sum(dtype=float)
         self._axes = flow.mesh.dimensions
         self._speed = flow.speed
-        self._caution = 1.0
+        self._caution, self._flips = 1.0, 0
 
     def settle(self, tolerance: float = TOLERANCE, rough: bool = False) -> Iterator[float]:
         """Yields the residual now and then. A `rough` flow, which is only to start another, is never averaged."""
@@ -70,16 +72,23 @@ class Settling:
         flow = self.flow
         with np.errstate(all="ignore"):
             flow.take_up_state()
-            velocity, viscosity = flow.velocity.copy(), flow.viscosity.copy()
-            flow.advance(iterations, caution * self._caution)
+            first = flow.velocity.copy(), flow.viscosity.copy()
+            last = flow.advance(iterations, caution * self._caution)
             self._speed = max(self._mean_length(flow.velocity), 0.01 * flow.speed)
-            moved = self._mean_length(flow.velocity - velocity) / self._speed
-            slight = 0.01 * self._mean(viscosity)  # dead corners may flicker far below what matters
-            stirred = self._mean(np.abs(np.log((flow.viscosity + slight) / (viscosity + slight))))
-        if not (math.isfinite(moved + stirred) and self._speed < _RUNAWAY * flow.speed):
+            # The last step counts too, or a flow that flips to and fro would seem settled.
+            trend, step = self._change_since(*first) / iterations, self._change_since(*last)
+        if not (math.isfinite(trend + step) and self._speed < _RUNAWAY * flow.speed):
             raise Diverged
         # Short steps change less, which must not pass for being settled.
-        self.residual = max(moved, stirred) / iterations * self._caution
+        self.residual = max(trend, step) * self._caution
+        self._flips = self._flips + 1 if step > _FLIPPING * trend else 0
+        if self._flips >= 3 and self._caution < _CAUTIONS[2]:
+            self._caution, self._flips = 2 * self._caution, 0
+
+    def _change_since(self, velocity: Floats, viscosity: Floats) -> float:
+        slight = 0.01 * self._mean(viscosity)  # dead corners may flicker far below what matters
+        stirred = self._mean(np.abs(np.log((self.flow.viscosity + slight) / (viscosity + slight))))
+        return float(np.maximum(self._mean_length(self.flow.velocity - velocity) / self._speed, stirred))
 
     def _converge(self, tolerance: float, patience: int) -> Generator[float, None, bool]:
         flow = self.flow
