@@ -153,7 +153,11 @@ def _is_unit(text: str) -> bool:
 
 def _is_units(cells: list[str]) -> bool:
     """`t` and `S` would pass for tonnes and seconds, but a row that has them is a header."""
-    found = [cell[0] in "[(" or bool(re.fullmatch(r"\w+/\w+", cell[:50])) or _is_unit(cell) for cell in cells if cell]
+    found = [
+        (cell[0] in "[(" and "," not in cell) or bool(re.fullmatch(r"\w+/\w+", cell[:50])) or _is_unit(cell)
+        for cell in cells
+        if cell
+    ]
     return not _is_data(cells) and cells[0] not in ("t", "T") and 2 * sum(found) > len(found)
 
 

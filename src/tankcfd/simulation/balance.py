@@ -15,7 +15,7 @@ def entering_and_leaving(plant: Plant, tallies: Floats) -> tuple[Floats, Floats]
     terms = plant.tallies(tallies)
     entering = terms.loads[: plant.sheet.feeds].sum(axis=0)
     np.add.at(entering, np.array([item.species for item in plant.items], int), terms.supplied)
-    return entering, terms.loads[plant.sheet.leaving].sum(axis=0)
+    return entering, terms.loads[plant.sheet.leaving].sum(axis=0) + terms.exchanged
 
 
 def mass_balance(

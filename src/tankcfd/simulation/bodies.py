@@ -56,11 +56,11 @@ class Bodies:
             self._slopes, self._slopes_at = self._plant.network.slopes(inputs, exits), flows.copy()
 
     def at_pairs(self, inputs: Floats, vector: Floats, as_shape: bool = False) -> Floats:
-        return np.concatenate([tank.at_pairs(inputs, vector, as_shape) for tank in self._equations])
+        return np.concatenate([tank.at_pairs(inputs, vector, as_shape) for tank in self._equations], axis=1)
 
     def outflow(self, inputs: Floats, at_pairs: Floats) -> Floats:
         """(bodies, species) in g/s."""
-        return self._to_body @ (inputs[self._pair_stream, None] * at_pairs)
+        return self._to_body @ (inputs[self._pair_stream, None] * at_pairs[0] + at_pairs[1])
 
     def correct(
         self,
@@ -79,7 +79,7 @@ class Bodies:
         one-node model may be singular although the tank itself is stable.
         """
         network, species = self._plant.network, sums.shape[2]
-        routed = np.concatenate([(self._to_outlet @ changes).ravel(), layer_update]) @ self._slopes
+        routed = np.concatenate([(self._to_outlet @ changes[0]).ravel(), layer_update]) @ self._slopes
         inflow = self._fills @ routed[: network.loads].reshape(-1, species)
         left = sums[:, RESIDUAL] - shift * sums[:, MOVED] + sums[:, RESPONSE] + inflow - self.outflow(inputs, changes)
         outflow = self.outflow(inputs, shapes)
@@ -87,14 +87,14 @@ class Bodies:
         blocks = (shift * sums[:, HELD] + outflow)[:, :, None] * np.eye(species) - responses
         amounts = np.linalg.solve(blocks, left[:, :, None])[:, :, 0]
         if only_needed:
-            amounts[outflow.any(axis=1)] = 0.0
+            amounts[self._to_body @ inputs[self._pair_stream] != 0] = 0.0
         layers = np.empty(0)
         if self.are_linked:
             layers_left = layer_residual - shift * layer_update + routed[network.loads + species :]
-            amounts[self._linked], layers = self._solve_linked(shift, blocks, shapes, left, layers_left)
+            amounts[self._linked], layers = self._solve_linked(shift, blocks, shapes[0], left, layers_left)
         # Rounding must not seed a species that is absent: it might grow.
         amounts[:, ~(sums[:, SQUARES].any(axis=0) | sums[:, RESIDUAL].any(axis=0))] = 0.0
-        shaped = self._to_outlet @ (shapes * (self._to_body.T @ amounts))
+        shaped = self._to_outlet @ (shapes[0] * (self._to_body.T @ amounts))
         routed += np.concatenate([shaped.ravel(), layers]) @ self._slopes
         local = (sums[:, RESPONSE] + (responses @ amounts[:, :, None])[:, :, 0]).sum(axis=0)
         return Correction(amounts, layers, routed, local)

@@ -21,6 +21,14 @@ def about_set_up(plant: Plant) -> Iterator[Caution]:
         yield "schedules", "the steady state is that of the inputs at time 0; the rest of each schedule plays no part"
     for tank in plant.tanks:
         yield from ((text, text) for item in tank.items for text in item.warnings)
+        if tank.exchange(plant.inputs.at_start()):
+            yield (
+                f"exchange {tank.name}",
+                (
+                    f'water both leaves and comes back through a free outlet of "{tank.name}", which carries little or no '
+                    "net flow; what comes back brings the concentration of the water beside it"
+                ),
+            )
         if any(item.bubbles for item in tank.items) and tank.parts.axes and tank.parts.hydraulics == "potential":
             text = f'in potential flow the air in "{tank.name}" moves no water; `hydraulics: turbulent` lets it'
             yield text, text

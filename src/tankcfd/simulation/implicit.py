@@ -289,4 +289,5 @@ class ImplicitSolver:
             terms.supplied[:] += supply
             np.subtract.at(terms.reacted, [item.species for item in plant.items], supply)
         self._apply(state, correction.amounts)
+        plant.tally_exchange(tallies, state, inputs)
         return tallies

@@ -126,7 +126,7 @@ def _set_tallies(plant: MixedPlant, work: Workspace, updated: bool, tallies: Flo
     """The tallies' rates, carried along any last update by the Jacobian that gave it; so they balance exactly."""
     update, items = work.vectors[1], plant.equipment.items
     species, tanks = work.cells[0].shape
-    through = len(tallies) - species - len(items)
+    through = (len(plant.wiring.origin) + 1) * species
     for k in range(len(tallies)):
         tallies[k] = work.rates[0, k] if k < through else work.made[k - through] if k < through + species else 0.0
     for n in range(work.flags[ENTRIES] if updated else 0):

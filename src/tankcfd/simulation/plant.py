@@ -32,6 +32,8 @@ class Tallies(NamedTuple):
     """Net production by kinetics and carriers."""
     supplied: Floats
     """Oxygen from each item; 0 for carriers."""
+    exchanged: Floats
+    """What leaves with water that comes straight back in through a free outlet."""
 
 
 class Plant:
@@ -62,7 +64,7 @@ class Plant:
         self.items = [item for tank in self.tanks for item in tank.items]
         self.inputs = Inputs(sheet, settings, case.time.end)
         self.layers, self.size = slice(end, end + self.network.layer_states), end + self.network.layer_states
-        self.tally_count = self.network.loads + 2 * len(self.species) + len(self.items)
+        self.tally_count = self.network.loads + 3 * len(self.species) + len(self.items)
         self.cells = sum(tank.grid.size for tank in self.tanks)
 
         soluble = np.flatnonzero(self.network.soluble)
@@ -110,7 +112,13 @@ class Plant:
     def tallies(self, vector: Floats) -> Tallies:
         loads, species = self.network.loads, len(self.species)
         held, reacted = vector[loads : loads + 2 * species].reshape(2, species)
-        return Tallies(vector[:loads].reshape(-1, species), held, reacted, vector[loads + 2 * species :])
+        return Tallies(
+            vector[:loads].reshape(-1, species),
+            held,
+            reacted,
+            vector[loads + 2 * species : -species],
+            vector[-species:],
+        )
 
     def exits(self, state: Floats, inputs: Floats) -> Floats:
         """The concentrations at the tanks' outlets, then the layer states."""
@@ -138,7 +146,12 @@ class Plant:
         for tank in self.tanks:
             tank.place_carriers(state)
             local.append(tank.local_gain(inputs, tank.field(state), np.empty_like(tank.field(state))))
-        return self.tally(self.network.route(inputs[None], self.exits(state, inputs)[None])[1][0], local), local
+        vector = self.tally(self.network.route(inputs[None], self.exits(state, inputs)[None])[1][0], local)
+        self.tally_exchange(vector, state, inputs)
+        return vector, local
+
+    def tally_exchange(self, vector: Floats, state: Floats, inputs: Floats) -> None:
+        vector[-len(self.species) :] = sum(tank.exchanged(inputs, state) for tank in self.tanks) * self.network.moves
 
     def tally(self, routed: Floats, local: list[tuple[Floats, Floats]]) -> Floats:
         """The tallies' rates, from the network's rates and each tank's `local_gain` totals."""

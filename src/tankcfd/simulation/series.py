@@ -111,7 +111,7 @@ class Ledger:
         plant, water = self._plant, self.totals["window_water"][:, None]
         masses = self.totals["window_sampled"].copy()
         masses[:, : len(plant.species)] = plant.tallies(self.totals["window"]).loads[plant.sheet.feeds :]
-        means = np.divide(masses, water, out=at_end.copy(), where=water != 0)
+        means = np.divide(masses, water, out=at_end.copy(), where=np.abs(water) > 1e-7 * np.abs(water).max(initial=0))
         # A derived quantity that is linear in the species follows exactly from their means.
         return np.where(self._is_linear, with_derived(plant, means[:, : len(plant.species)]), means)
 

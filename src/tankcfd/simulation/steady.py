@@ -23,7 +23,7 @@ WASHED_OUT = 1e-9
 """Of its `reference` value. A species that nothing feeds and that has fallen below this tends to zero."""
 _SEED = 1e-9  # of a sludge's highest concentration
 _GONE = 1e-6  # the same; a sludge that the longest steps leave below it has washed out
-_LONGEST = 3e7  # s; the step after this one is endless
+_LONGEST = 3e7  # s; if little moves in a step this long, the next is endless
 _PATH_ERROR = 0.05
 _MOST_STEPS = 600
 
@@ -53,6 +53,7 @@ def is_linear_and_flushed(plant: Plant) -> bool:
 class _Continuation:
     def __init__(self, plant: Plant, state: Floats, solver: ImplicitSolver) -> None:
         self._plant, self._solver, self._inputs = plant, solver, plant.inputs.at_start()
+        self.endless = max([ENDLESS, *(1e8 * time for time in plant.residence_times(self._inputs))])
         self.state, self._trial = state, np.empty_like(state)
         self._change, self._last_change, self.last_step = np.empty_like(state), np.zeros_like(state), np.inf
         self.peak = np.where(plant.limits.fed, 1, 1e-3) * plant.limits.typical
@@ -60,8 +61,7 @@ class _Continuation:
         """The sludges, which only what is left of them can bring back."""
         self._note_extremes(*plant.extremes(state))
         self._is_rising = np.zeros_like(self._grows)
-        self.is_moving = False
-        """Whether a sludge still changed much in the last step, as it does on the edge of washout."""
+        self._sludge_moves = False
         self.residual = np.inf
 
     def _note_extremes(self, lowest: Floats, highest: Floats) -> None:
@@ -69,22 +69,30 @@ class _Continuation:
         self.peak = np.where(self._grows & (self._present > 0) & np.isinf(self.last_step), self._present, self.peak)
         self.peak = np.maximum(self.peak, self._present)
 
+    def is_moving(self) -> bool:
+        """Whether the last step still changed much: in a very slow tank, or for a sludge on the edge of washout."""
+        return self._sludge_moves or self._solver.norm(self._last_change, self.state, None) > 0.02
+
     def take(self, step: float, guess: Floats | None = None) -> float:
         """Try a step, and keep it unless its error, which is returned as a share of that aimed at, is above 3."""
         plant, solver, state, trial, limits = self._plant, self._solver, self.state, self._trial, self._plant.limits
+        is_last = step >= self.endless
         start = state if guess is None else guess
-        if step >= ENDLESS and guess is None:
+        if is_last and guess is None:
             clear_washed_out(plant, state, np.where(self._grows & ~self._is_rising, _GONE / WASHED_OUT * self.peak, 0))
         np.copyto(trial, start)
         present = self._present if guess is None else np.abs(plant.extremes(guess)).max(axis=0)
         scale = np.maximum(present, np.where(self._grows, _SEED, 1e-3) * self.peak)
-        if step >= ENDLESS:
+        if is_last:
             solver.set_scale(scale, floor=0.003)
             most = 400 if guess is None else 120
             solved = solver.solve(self._inputs, state, 1 / step, trial, TOLERANCE, most=most, steady=True)
         else:
             solver.set_scale(scale, floor=0.3)
             solved = solver.solve(self._inputs, state, 1 / step, trial, 2e-3, most=12, reduction=0.4, steady=True)
+            if solved is not None and (self._grows & (plant.extremes(trial)[0] < -1e-3 * scale)).any():
+                # Only a close solve tells a sludge that is flushed out from one whose growth has been overstepped.
+                solved = solver.solve(self._inputs, state, 1 / step, trial, 1e-4, most=60, steady=True)
         self.residual = solver.size
         if solved is None:
             return np.inf
@@ -92,7 +100,7 @@ class _Continuation:
         np.subtract(trial, start, out=self._change)
         is_rising = self._grows & (highest > 1.01 * present) & (present > 0)
         solver.set_scale(np.where(is_rising, highest, np.maximum(self.peak, highest)), floor=0.3)
-        if step < ENDLESS:
+        if not is_last:
             bend = self._change - step / self.last_step * self._last_change
             error = solver.norm(bend, trial, None) * step / (step + min(self.last_step, step)) / _PATH_ERROR
         else:
@@ -107,18 +115,19 @@ class _Continuation:
         if guess is not None and (self._grows & (highest < 0.1 * present)).any():
             return np.inf
         restore_bounds(plant, trial, state, lowest, highest)
+        lowest, highest = plant.extremes(trial)
         self._is_rising = is_rising
-        self.is_moving = bool(
+        self._sludge_moves = bool(
             (self._grows & (abs(highest - present) > 0.05 * present) & (highest > _GONE * self.peak)).any()
         )
         # A trace of each sludge is kept until the last step, in case the plant comes to let it grow again.
-        if step < ENDLESS and (is_trace := self._grows & (highest < _SEED * self.peak) & (present > highest)).any():
+        if not is_last and (is_trace := self._grows & (highest < _SEED * self.peak) & (present > highest)).any():
             for tank in plant.tanks:
                 tank.field(trial)[is_trace] = tank.field(state)[is_trace] * (_SEED * self.peak / scale)[is_trace, None]
             lowest, highest = plant.extremes(trial)
         np.copyto(state, trial)
         self._change, self._last_change, self.last_step = self._last_change, self._change, step
-        self._note_extremes(np.maximum(lowest, limits.lower), highest)
+        self._note_extremes(lowest, highest)
         return error
 
 
@@ -134,12 +143,12 @@ def settle_fields(
             if guess is not None:
                 guess[zone.states] = state[zone.states]
     first = 0.1 * min([6 * 3600.0, *plant.residence_times(inputs)])
-    step = ENDLESS if guess is not None or is_linear_and_flushed(plant) else first
     path, before, failures = _Continuation(plant, state, solver), solver.iterations, 0
+    step = path.endless if guess is not None or is_linear_and_flushed(plant) else first
     for _ in range(_MOST_STEPS):
         error = path.take(step, guess)
         course.count("steps" if error <= 3 else "rejected")
-        if error <= 3 and step >= ENDLESS:
+        if error <= 3 and step >= path.endless:
             clear_washed_out(plant, state, path.peak)
             course.count("iterations", solver.iterations - before)
             return
@@ -149,10 +158,10 @@ def settle_fields(
         elif error <= 3:
             step *= min(0.9 * max(error, 1e-9) ** (-0.5 if error > 0.2 else -0.8), 30.0)
             if step > _LONGEST:
-                step = min(step, 300 * _LONGEST) if path.is_moving else ENDLESS
+                step = min(step, path.endless / 100) if path.is_moving() else path.endless
         else:
-            failures += step >= ENDLESS
-            step = 0.3 * min(step, 30 * path.last_step, 300 * _LONGEST)
+            failures += step >= path.endless
+            step = 0.3 * min(step, 30 * path.last_step, path.endless / 100)
             if failures > 3 or step < 1e-6:
                 break
         done = np.log(min(step, _LONGEST) / first) / np.log(3 * _LONGEST / first)

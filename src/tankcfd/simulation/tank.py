@@ -20,7 +20,7 @@ from tankcfd.simulation.field_sums import extremes
 from tankcfd.simulation.hydraulics import Hydraulics
 from tankcfd.simulation.reacting import reaction_scratch, store_and_react
 from tankcfd.simulation.streams import FlowSheet
-from tankcfd.transport.ports import Ports, join_ports
+from tankcfd.transport.ports import Ports, join_ports, sample
 
 NO_JACOBIAN = np.empty((0, 0), np.float32)
 
@@ -66,7 +66,7 @@ class PlantTank:
         self.outlets = sheet.out_of(name)
         self.inflows = join_ports(self._inflow(k) for k in sheet.into(name))
         self.probes = join_ports((zone.cells, row, zone.weight) for row, zone in enumerate(grid.probes.values()))
-        self._outflows: tuple[FaceFlow | None, Ports] | None = None
+        self._outflows: tuple[FaceFlow | None, Ports, Ports | None] | None = None
         self._flow_fields: tuple[FaceFlow | None, dict[str, Field]] | None = None
 
     def _inflow(self, stream: int) -> tuple[np.ndarray, int, Floats]:
@@ -82,19 +82,35 @@ class PlantTank:
     def flow(self, inputs: Floats) -> FaceFlow | None:
         return self.hydraulics.at(inputs) if self.hydraulics else None
 
-    def outflows(self, inputs: Floats) -> Ports:
-        """A row for each of `outlets`, with shares by flow; by area where nothing flows."""
+    def _at_outlets(self, inputs: Floats) -> tuple[Ports, Ports | None]:
         flow = self.flow(inputs)
         if self._outflows is None or self._outflows[0] is not flow:
-            parts = []
+            shares, passing = [], []
             for row, name in enumerate(self.parts.outlets):
                 opening = self.grid.outlets[name]
-                weight = flow.outlets[name] if flow else opening.area
-                if abs(weight.sum()) <= 1e-7 * np.abs(weight).sum():
-                    weight = opening.area
-                parts.append((opening.cells, row, weight / weight.sum()))
-            self._outflows = flow, join_ports(parts)
-        return self._outflows[1]
+                faces = weight = flow.outlets[name] if flow else opening.area
+                net, gross = faces.sum(), np.abs(faces).sum()
+                # A stream to another unit must carry exactly what left, for as long as that can be told.
+                if abs(net) <= (1e-7 if self.outlets[row] in self.sheet.links else 0.5) * gross:
+                    weight = np.maximum(faces, 0) if gross else opening.area
+                shares.append((opening.cells, row, weight / weight.sum()))
+                passing.append((opening.cells, row, (faces - net * shares[-1][2]) * (weight is not faces)))
+            exchange = join_ports(passing)
+            self._outflows = flow, join_ports(shares), exchange if exchange.shares.any() else None
+        return self._outflows[1:]
+
+    def outflows(self, inputs: Floats) -> Ports:
+        """A row for each of `outlets`, with shares by flow; by area where nothing flows."""
+        return self._at_outlets(inputs)[0]
+
+    def exchange(self, inputs: Floats) -> Ports | None:
+        """The m³/s by face, summing to 0, where about as much comes back in through a free outlet as goes out."""
+        return self._at_outlets(inputs)[1]
+
+    def exchanged(self, inputs: Floats, state: Floats) -> Floats | float:
+        """The g/s of each species that this exchange takes out of the tank."""
+        ports = self.exchange(inputs)
+        return 0.0 if ports is None else sample(ports, self.field(state), len(self.outlets)).sum(axis=0)
 
     def entries(self, item: int) -> slice:
         return slice(*self.exchangers.items[item, 3:5])

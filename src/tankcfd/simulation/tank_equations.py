@@ -76,6 +76,8 @@ class TankEquations:
         self._transport.add_gain(flow.flux, c, gain)
         pour(*tank.inflows, loads, gain)
         drain(*tank.outflows(inputs), inputs[tank.outlets], self._moves, c, gain)
+        if exchange := tank.exchange(inputs):
+            drain(*exchange, np.ones(len(tank.outlets)), self._moves, c, gain)
         if linearise:
             self._transport.multigrid.set_jacobian(self.jacobian)
             self._shift = None
@@ -86,7 +88,8 @@ class TankEquations:
         flow = self.flow(inputs)
         if flow is not self._linearised_flow:
             cells, rows, shares = self.tank.outflows(inputs)
-            escape = np.bincount(cells, shares * inputs[self.tank.outlets][rows], self.tank.grid.size)
+            exchange, escape = self.tank.exchange(inputs), np.zeros(self.tank.grid.size)
+            np.add.at(escape, cells, shares * inputs[self.tank.outlets][rows] + (exchange.shares if exchange else 0))
             self._transport.linearise(flow.flux, escape)
             self._linearised_flow, self._shift = flow, None
 
@@ -110,12 +113,18 @@ class TankEquations:
         return functools.reduce(np.add, tank.team.split(part, tank.grid.size))
 
     def at_pairs(self, inputs: Floats, vector: Floats, as_shape: bool = False) -> Floats:
-        """(pairs, species): each pair's part in its outlet's concentration, of `vector` or of its shape."""
-        cells, _, shares = self.tank.outflows(inputs)
+        """(2, pairs, species), of `vector` or its shape: each pair's part in its outlet's concentration, and in the
+        g/s of any exchange.
+        """
         pairs = len(self.pair_body)
-        parts = sample(Ports(cells, self._pair_of_entry, shares), self.tank.field(vector), pairs, as_shape)
-        if as_shape:
-            parts += np.bincount(self._pair_of_entry, shares, pairs)[:, None] * (self.least_shape * self.floor)
+        parts = np.zeros((2, pairs, len(self._moves)))
+        for part, ports in zip(parts, (self.tank.outflows(inputs), self.tank.exchange(inputs)), strict=True):
+            if ports:
+                part += sample(
+                    Ports(ports.cells, self._pair_of_entry, ports.shares), self.tank.field(vector), pairs, as_shape
+                )
+            if ports and as_shape:
+                part += np.bincount(self._pair_of_entry, ports.shares, pairs)[:, None] * (self.least_shape * self.floor)
         return parts * self._moves
 
     def add_shaped(self, state: Floats, amounts: Floats, update: Floats, apply: bool) -> None:

@@ -15,6 +15,7 @@ from tankcfd.results.reader import Results, open_results
 from tankcfd.results.summary import complete_summary
 from tankcfd.results.tree import Array
 from tankcfd.simulation.events import Notice, Progress
+from tankcfd.simulation.flow_cache import FlowCache
 from tankcfd.studies.recording import Recording
 from tankcfd.studies.watching import Remark, Watcher, ignore
 
@@ -68,7 +69,12 @@ def usable_threads(asked: int | None, warn: Callable[[str], None]) -> int:
 
 
 def make_simulation(
-    case: Case, threads: int, warn: Callable[[str], None], snapshot: dict[str, Array] | None = None, quiet: bool = False
+    case: Case,
+    threads: int,
+    warn: Callable[[str], None],
+    snapshot: dict[str, Array] | None = None,
+    quiet: bool = False,
+    flows: FlowCache | None = None,
 ) -> "Simulation":
     """The simulation of a case, with the results that `time.start` names read in."""
     start = None
@@ -80,7 +86,7 @@ def make_simulation(
             warn(text)
     from tankcfd.simulation.simulation import Simulation
 
-    return Simulation(case, threads=threads, start=start, snapshot=snapshot, quiet=quiet)
+    return Simulation(case, threads=threads, start=start, snapshot=snapshot, quiet=quiet, flows=flows)
 
 
 def run_case(
@@ -103,12 +109,14 @@ def run_case(
         return recording.finish(figures, snapshot=snapshot)
 
 
-def summarise(case: Case, *, threads: int = 1, watch: Watcher = ignore) -> dict[str, Any]:
+def summarise(
+    case: Case, *, threads: int = 1, watch: Watcher = ignore, flows: FlowCache | None = None
+) -> dict[str, Any]:
     """The summary of a run that writes no file."""
     if case.filter:
         return complete_summary(_solve_filter(case)[0], case.warnings)
     notices = list(case.warnings)
-    simulation = make_simulation(case, threads, notices.append, quiet=True)
+    simulation = make_simulation(case, threads, notices.append, quiet=True, flows=flows)
     for event in simulation.events():
         if isinstance(event, Progress | Notice):
             watch(event)

@@ -8,11 +8,8 @@ from typing import Any
 from tankcfd.case.case import Case
 from tankcfd.case.load import CaseFiles
 from tankcfd.errors import InputError, TankcfdError
-from tankcfd.results.summary import complete_summary
 from tankcfd.simulation.flow_cache import FlowCache
-from tankcfd.simulation.simulation import Simulation
 from tankcfd.studies.run import run_case, summarise
-from tankcfd.studies.start import read_start
 from tankcfd.studies.sweep.rows import Row, row_of
 
 
@@ -62,18 +59,11 @@ class Runner:
                 return tracer_summary(case, job.threads, self.flows)
             results = run_tracer(case, job.folder_of(run), threads=job.threads)
         elif job.folders is None:
-            return summarise(case) if case.filter else self._simulate(case)
+            return summarise(case, threads=job.threads, flows=self.flows)
         else:
             results = run_case(case, job.folder_of(run), threads=job.threads, resume=True)
         with results:
             return results.summary
-
-    def _simulate(self, case: Case) -> Mapping[str, Any]:
-        start, notices = read_start(case, case.time.start) if isinstance(case.time.start, Path) else (None, [])
-        simulation = Simulation(case, self.job.threads, start, quiet=True, flows=self.flows)
-        for _ in simulation.events():
-            pass
-        return complete_summary(simulation.summary(), [*case.warnings, *notices])
 
 
 def _in_one_line(error: TankcfdError) -> str:
