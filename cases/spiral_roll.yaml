@@ -25,7 +25,7 @@ tanks:
       weir: {at: {x: 24, y: [2.4, 3.6], z: [4.2, 4.5]}}
     aerators:
       # `sote` is the supplier's clean-water efficiency at this depth; `alpha` allows for the sludge.
-      diffusers: {at: {y: [0, 1.5], z: 0.3}, air: 900 m3/h, bubble: 3 mm, sote: 0.25, alpha: 0.6}
+      diffusers: {at: {y: [0, 1.5], z: 0.3}, air: 600 m3/h, bubble: 3 mm, sote: 0.25, alpha: 0.6}
     probes:
       early: {at: {x: 3, y: 3, z: 2.25}}
       late: {at: {x: 21, y: 3, z: 2.25}}

@@ -67,6 +67,9 @@ class Iteration:
     def balance_water(self) -> None:
         """Make a first guess conserve water, by adding a potential flow."""
         mesh = self.mesh
+        self.take_up_state()
+        if self._buoyancy:
+            self._outside = self._buoyancy.hydrostatic()
         lengths = mesh.on_faces(mesh.half) * 2
         self._pressure.set_inertia(self._openings.area * lengths * (self.speed / self.problem.length), regroup=True)
         self._pressure.project(self.velocity, self.pressure.copy(), self._outside, 1e-6 * self._traffic())
