@@ -26,6 +26,7 @@ def _known_flows():
     for reynolds, length in ((100, 2.922), (200, 4.982), (400, 8.237)):
         ours = problems.laminar_step(reynolds, 40)
         yield f"laminar step, Re {reynolds}: reattachment, in steps", f"{ours:.2f}", f"{length:.2f} (Erturk, 2008)"
+    yield "the same, Re 800, extrapolated from two grids", f"{problems.extrapolated_step(800):.2f}", "11.83"
     measured = "6.26 measured (Driver and Seegmiller, 1985); k-ε falls 10 to 15 % short"
     yield "turbulent step: reattachment, in steps", f"{problems.turbulent_step(0.1, 2.5):.2f}", measured
     k, epsilon = problems.decay_errors(400)

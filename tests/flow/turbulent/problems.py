@@ -114,6 +114,12 @@ def laminar_step(reynolds, cells):
     return _reattachment(replace(problem, feeds=feeds), 5)
 
 
+def extrapolated_step(reynolds):
+    """`laminar_step` on two grids, carried on to no cell size at second order."""
+    coarse, fine = laminar_step(reynolds, 16), laminar_step(reynolds, 24)
+    return fine + (fine - coarse) / (1.5**2 - 1)
+
+
 def turbulent_step(cell, grading):
     """The step of Driver and Seegmiller (1985): 1 high, under a channel 8 high, at a Reynolds number of 36,000."""
     step = {"step": Obstacle(at(x=(0, 80), y=(0, 1)))}

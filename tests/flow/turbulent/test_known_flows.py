@@ -27,7 +27,7 @@ def test_laminar_reattachment_behind_a_step(reynolds, length):
 
 @slow
 def test_laminar_reattachment_with_a_second_bubble_on_the_roof():
-    assert problems.laminar_step(800, 40) == pytest.approx(11.834, rel=0.03)
+    assert problems.extrapolated_step(800) == pytest.approx(11.834, rel=0.01)
 
 
 def test_turbulent_reattachment_falls_short_as_k_epsilon_does():
