@@ -1,0 +1,1 @@
+"""Speed and memory, as ratios to peers run side by side. See docs/performance.md."""
