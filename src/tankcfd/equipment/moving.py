@@ -12,7 +12,7 @@ from tankcfd.case.parts import Moving
 from tankcfd.flow.faces import FaceFlow, opening_widths
 from tankcfd.geometry.grid import Grid, Zone
 from tankcfd.numerics.anderson import Anderson
-from tankcfd.numerics.arrays import Floats
+from tankcfd.numerics.arrays import Floats, Integers
 from tankcfd.numerics.coarsening import Coarsening
 from tankcfd.numerics.multigrid import Multigrid
 from tankcfd.numerics.threads import Team
@@ -68,7 +68,7 @@ class MovingCarriers:
     def _find_screens(self, flow: FaceFlow) -> None:
         """The conductance from each cell to the faces where water enters the zone, and to those where it leaves."""
         grid, cells = self._grid, self._cells[self.entries]
-        faces = []
+        faces: list[tuple[Integers, Floats, Floats]] = []
         for axis in grid.axes:
             widths = grid.widths(axis)[np.unravel_index(cells, grid.shape)[axis]]
             for side in (-1, 1):
@@ -83,9 +83,9 @@ class MovingCarriers:
                 conductance = 2 * opening.area / opening_widths(grid, opening)
                 faces.append((opening.cells[within], conductance[within], outward * fluxes[name][within]))
         still = 1e-7 * max(float(np.abs(outflow).max(initial=0)) for _, _, outflow in faces)
-        for where, conductance, outflow in faces:
+        for where, reach, outflow in faces:
             for held, chosen in ((self._to_empty, outflow < -still), (self._to_full, outflow > still)):
-                held[np.searchsorted(self._cells, where)] += self._share * self.moving.dispersion * conductance * chosen
+                held[np.searchsorted(self._cells, where)] += self._share * self.moving.dispersion * reach * chosen
 
     def solve(self, flow: FaceFlow, base: Floats, shift: float, fill: Floats, tolerance: float) -> bool:
         """Solve shift (θ - base) = dθ/dt in place from the guess `fill`. False if that does not converge."""

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tankcfd.numerics.arrays import Floats, Integers
+from tankcfd.numerics.arrays import Flags, Floats, Integers
 from tankcfd.numerics.jit import ordered_kernel
 
 NONE = -1
@@ -179,8 +178,10 @@ class Graph:
 
     def coarsened(self) -> tuple["Graph", Integers, Integers]:
         """The graph after pairing up to once along each axis, each node's place in it, and each edge's."""
-        graph, paired_along = self, set()
-        parent = merged = np.empty(0, np.int32)
+        graph = self
+        paired_along: set[int] = set()
+        parent: Integers = np.empty(0, np.int32)
+        merged: Integers = parent
         while not paired_along or len(graph.first):
             pair_of = np.full(graph.nodes, NONE, np.int32)
             strongest, ground = np.zeros(graph.nodes, np.float32), np.empty(graph.nodes, np.float32)
@@ -196,13 +197,11 @@ class Graph:
                 follow(merged, edge_of)
             else:
                 parent, merged = pair_of, edge_of
-            paired_along.add(votes.argmax())
+            paired_along.add(int(votes.argmax()))
         return graph, parent, merged
 
 
-def graph_of_faces(
-    wet: NDArray[np.bool_], strides: Integers, strength: Floats, ground: Floats
-) -> tuple[Graph, Integers]:
+def graph_of_faces(wet: Flags, strides: Integers, strength: Floats, ground: Floats) -> tuple[Graph, Integers]:
     """The graph of the wet cells, and the map from the faces, flattened, to its edges."""
     node = np.cumsum(wet, dtype=np.int32)
     node -= 1

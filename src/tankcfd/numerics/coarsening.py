@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tankcfd.numerics.aggregation import Graph, follow, graph_of_faces
-from tankcfd.numerics.arrays import Floats, Integers
+from tankcfd.numerics.arrays import Flags, Floats, Integers
 from tankcfd.numerics.jit import ordered_kernel
 from tankcfd.numerics.ordering import downstream_ranks, rows_of
 
@@ -66,7 +65,7 @@ class Coarsening:
     def __init__(
         self,
         shape: tuple[int, int, int],
-        wet: NDArray[np.bool_],
+        wet: Flags,
         strength: Floats,
         ground: Floats | None = None,
         follow_flux: Floats | None = None,

@@ -15,8 +15,8 @@ def down_and_up(team: Team, low: int, high: int, reach: int) -> tuple[Plan, Plan
     """The way down and the way up on one level. Threads leave the seams between their parts to a round of their own."""
     parts = team.parts(high - low, low)
     if len(parts) == 1 or parts[0][1] - parts[0][0] < 2 * reach + 2:
-        down, up = (FORWARD, RESTRICT), (PROLONG, BACKWARD)
-        return [[(action, low, high, 0)] for action in down], [[(action, low, high, 0)] for action in up]
+        rows = [[(action, low, high, 0)] for action in (FORWARD, RESTRICT, PROLONG, BACKWARD)]
+        return rows[:2], rows[2:]
     down = [
         [(FORWARD, a, b, a) for a, b in parts],
         [(RESTRICT, a, b - reach, a) for a, b in parts],

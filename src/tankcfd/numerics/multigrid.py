@@ -7,6 +7,8 @@ For each species, the operator on cell i is
 The cycle is a preconditioner: its coefficients are single precision.
 """
 
+from typing import Any
+
 import numpy as np
 
 from tankcfd.numerics.arrays import Floats, Integers
@@ -62,8 +64,10 @@ class Multigrid:
         self._inverse = np.empty((cells, species**2), np.float32)
         self._node_inverse = np.zeros((nodes, species**2), np.float32)
         self._b, self._x = np.zeros((2, species, nodes))
-        self._storage = self._node_storage = np.empty(0)
-        self._jacobian = self._node_jacobian = np.empty((0, species**2), np.float32)
+        self._storage: Floats = np.empty(0)
+        self._node_storage: Floats = np.empty(0)
+        self._jacobian: Floats = np.empty((0, species**2), np.float32)
+        self._node_jacobian = self._jacobian
 
         self._down, self._up = down_and_up(team, 0, cells, coarsening.cell_reach)
         self._node_plans = node_plans(coarsening, team)
@@ -75,7 +79,7 @@ class Multigrid:
         escape: Floats | None = None,
         ground: Floats | None = None,
     ) -> None:
-        """`conductance` and `flux` are (3, cells), on each cell's high faces; `escape` (cells,) is flow out of the grid.
+        """`conductance` and `flux` are (3, cells), on each cell's high faces; `escape` (cells,) flows out of the grid.
 
         `ground` (cells,) is a conductance to zero, in the cells that had one when the coarsening was made.
         """
@@ -127,16 +131,23 @@ class Multigrid:
     def cycle(self, residual: Floats, correction: Floats) -> None:
         """Overwrite `correction` with roughly the inverse of the operator times `residual`; both (species, cells)."""
         levels = self.coarsening
-        grid = (self.moves, self._strides, self._below, self._above, self._inverse, levels.parent_of_cell)
-        vectors = (residual, correction, self._b, self._x)
+        grid: tuple[Any, ...] = (
+            self.moves,
+            self._strides,
+            self._below,
+            self._above,
+            self._inverse,
+            levels.parent_of_cell,
+        )
+        grid += (residual, correction, self._b, self._x)
         graphs = (
             *(self.moves, levels.lower_start, levels.lower_node, self._lower),
             *(levels.upper_start, levels.upper_node, self._upper, self._node_inverse, levels.parent, self._b, self._x),
         )
         self._b.fill(0.0)
         for rows in self._down:
-            self.team.each(lambda row: relax_cells(*row, *grid, *vectors), rows)
+            self.team.each(lambda row: relax_cells(*row, *grid), rows)
         for plans in self._node_plans:
             self.team.each(lambda plan: relax_nodes(plan, *graphs), plans)
         for rows in self._up:
-            self.team.each(lambda row: relax_cells(*row, *grid, *vectors), rows)
+            self.team.each(lambda row: relax_cells(*row, *grid), rows)

@@ -88,7 +88,7 @@ class Bodies:
         amounts = np.linalg.solve(blocks, left[:, :, None])[:, :, 0]
         if only_needed:
             amounts[self._to_body @ inputs[self._pair_stream] != 0] = 0.0
-        layers = np.empty(0)
+        layers: Floats = np.empty(0)
         if self.are_linked:
             layers_left = layer_residual - shift * layer_update + routed[network.loads + species :]
             amounts[self._linked], layers = self._solve_linked(shift, blocks, shapes[0], left, layers_left)

@@ -25,7 +25,7 @@ def about_set_up(plant: Plant) -> Iterator[Caution]:
             yield (
                 f"exchange {tank.name}",
                 (
-                    f'water both leaves and comes back through a free outlet of "{tank.name}", which carries little or no '
+                    f'water both leaves and comes back through a free outlet of "{tank.name}", which has little '
                     "net flow; what comes back brings the concentration of the water beside it"
                 ),
             )

@@ -8,7 +8,7 @@ from tankcfd.simulation.streams import FlowSheet
 
 def units_of(model: RateModel) -> dict[str, str]:
     """Of the species, then of the derived quantities."""
-    return {name: item.unit for name, item in (*model.species.items(), *model.derived.items())}
+    return {name: item.unit for group in (model.species, model.derived) for name, item in group.items()}
 
 
 def moving_zone_at(tank: Tank, probe: str) -> str | None:

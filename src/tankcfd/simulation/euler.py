@@ -65,7 +65,8 @@ class EulerMarcher:
         for spans in plant.inputs.spans_from(course.time):
             for span, end in enumerate(spans.times[1:].tolist()):
                 while course.time < end:
-                    times, states, tallies = [course.time], [course.state], []
+                    times, states = [course.time], [course.state]
+                    tallies: list[Floats] = []
                     while course.time < end and len(tallies) < _BATCH:
                         stop = next_fixed_time(course.time, fixed, end)
                         tallies.append(self._step(spans.at(span, course.time), stop - course.time))

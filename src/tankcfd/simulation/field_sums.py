@@ -16,7 +16,7 @@ def _extremes(low: int, high: int, volume: Floats, field: Floats, found: Floats)
         # As integers the loop vectorises: flipping a negative number's other bits puts doubles in order.
         least, most, total = 2**63 - 1, -(2**63) + 1, 0.0
         for i in range(len(values)):
-            bits = np.float64(values[i]).view(np.int64)
+            bits = int(np.float64(values[i]).view(np.int64))
             rank = bits ^ ((bits >> 63) & (2**63 - 1))
             least, most = (
                 min(least, rank if water[i] > 0 else 2**63 - 1),

@@ -16,7 +16,7 @@ def flow_key(case: Case, name: str) -> Hashable:
     geometry = (
         (tank.size, tank.axes, tank.cell, tank.grading, *tank.plates.values(), *tank.obstacles.values()),
         tuple(tuple((key, part.at) for key, part in parts.items()) for parts in placed),
-        tuple(part.flow is None for part in (*tank.outlets.values(), *tank.injections.values())),
+        tuple(part.flow is None for parts in (tank.outlets, tank.injections) for part in parts.values()),
         tuple(aerator.air is None for aerator in tank.aerators.values()),
         tuple(tank.mixers.items()),
     )

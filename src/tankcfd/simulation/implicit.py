@@ -32,10 +32,10 @@ class ImplicitSolver:
         self._anderson = Anderson(depth)
         self._has_jacobian = False
         self.scale = plant.limits.typical
-        self._exit_floor = np.ones(plant.network.exits)
-        self._layer_floor = np.ones(plant.network.layer_states)
+        self._exit_floor: Floats = np.ones(plant.network.exits)
+        self._layer_floor: Floats = np.ones(plant.network.layer_states)
         self.iterations = 0
-        self.size = np.inf
+        self.size: float = np.inf
         """Of the last update, relative to the state."""
         self.contraction = 0.5
         """How much of the error was left by a first update, when that was last seen."""
@@ -109,7 +109,7 @@ class ImplicitSolver:
         """
         for equations in self.equations:
             tank = equations.tank
-            # In time, cells ahead of a front must stay clean. At a steady state, a sludge may vanish and leave no shape.
+            # In time, cells ahead of a front must stay clean. In a steady state a sludge may vanish, shape and all.
             equations.least_shape = 1.0 if steady else 1e-6
             for carriers, _, states in () if steady else tank.moving.values():
                 if not carriers.solve(equations.flow(inputs), base[states], shift, state[states], tolerance):

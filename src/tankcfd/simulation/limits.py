@@ -8,7 +8,7 @@ import numpy as np
 from tankcfd.equipment.exchange import SETPOINT
 from tankcfd.equipment.items import Item
 from tankcfd.kinetics.compiled import CompiledKinetics
-from tankcfd.numerics.arrays import Floats
+from tankcfd.numerics.arrays import Flags, Floats
 from tankcfd.simulation.network import Network
 
 
@@ -17,21 +17,24 @@ class Limits(NamedTuple):
     upper: Floats
     typical: Floats
     """Always positive."""
-    fed: Floats
+    fed: Flags
     """Whether any feed, load or aerator ever brings the species."""
-    made: Floats
+    made: Flags
     """Whether the kinetics can raise it."""
 
 
-def _directions(kinetics: CompiledKinetics) -> tuple[Floats, Floats]:
+def _directions(kinetics: CompiledKinetics) -> tuple[Flags, Flags]:
     """Whether any process can raise each species, and whether any can lower it, judged over ten decades of states."""
     # Multiples of irrational numbers spread evenly, and need no random generator to be imported.
     steps = np.sqrt(2) * np.pi ** (1 + np.arange(len(kinetics.species)) / 7) % 1
     with np.errstate(all="ignore"):
         rates = kinetics.process_rates(10.0 ** (10 * (np.outer(steps, np.arange(400)) % 1) - 5))
-    forward, backward = ~(rates <= 0).all(axis=1)[:, None], ~(rates >= 0).all(axis=1)[:, None]
+    forward, backward = ~np.all(rates <= 0, axis=1, keepdims=True), ~np.all(rates >= 0, axis=1, keepdims=True)
     makes, takes = kinetics.stoichiometry > 0, kinetics.stoichiometry < 0
-    return (forward & makes | backward & takes).any(axis=0), (forward & takes | backward & makes).any(axis=0)
+    rises, falls = np.any([forward & makes | backward & takes, forward & takes | backward & makes], axis=1).reshape(
+        2, -1
+    )
+    return rises, falls
 
 
 def species_limits(

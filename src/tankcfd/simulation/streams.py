@@ -56,7 +56,8 @@ class FlowSheet:
         self.feeds = len(self.streams)
         for name, unit in self.units.items():
             for key, outlet in unit.outlets.items():
-                self.streams.append(Stream(name, key, *taken.get((name, key), (None, None)), outlet.flow))
+                destination, port = taken.get((name, key), (None, None))
+                self.streams.append(Stream(name, key, destination, port, outlet.flow))
         self.tank_outlets = sum(len(tank.outlets) for tank in case.tanks.values())
         self.given = [k for k, stream in enumerate(self.streams) if stream.flow is not None]
         self.leaving = [k for k, stream in enumerate(self.streams) if stream.destination is None]

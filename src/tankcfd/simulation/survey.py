@@ -39,8 +39,8 @@ class Survey:
 def _bytes_per_cell(case: Case, tank: Tank) -> int:
     """An upper estimate of the peak."""
     species = len(case.kinetics.model.species) if case.kinetics else 2
-    feeds = [*tank.inlets.values(), *tank.outlets.values(), *tank.injections.values()]
-    varying = sum(1 for feed in feeds if feed.flow is not None and not feed.flow.is_constant)
+    groups = tank.inlets, tank.outlets, tank.injections
+    varying = len([part for group in groups for part in group.values() if part.flow and not part.flow.is_constant])
     varying += sum(1 for inlet in tank.inlets.values() if inlet.source)
     iterates = 160 if case.time.end is None or case.time.start == "steady" else 60
     turbulence = 600 if tank.hydraulics == "turbulent" else 0

@@ -52,7 +52,7 @@ def pour(cells: Integers, rows: Integers, shares: Floats, loads: Floats, gain: F
 def drain(
     cells: Integers, rows: Integers, shares: Floats, flows: Floats, moves: Floats, concentration: Floats, gain: Floats
 ) -> None:
-    """Water leaves at each row's `flows` in m³/s with its cell's concentration; where it turns back in, it brings that."""
+    """Water leaves at each row's `flows` in m³/s with its cell's concentration, and brings that if it turns back."""
     for k in range(len(cells)):
         for s in range(len(moves)):
             gain[s, cells[k]] -= moves[s] * shares[k] * flows[rows[k]] * concentration[s, cells[k]]
