@@ -31,7 +31,7 @@ def _best(work: Callable[[], object], repeats: int = 7) -> float:
 
 
 def flow() -> Iterator[Row]:
-    """Set-up and solve, to the same sum of |residual|. pyamg gets the matrix ready made, and the better of its methods."""
+    """Set-up and solve, to the same sum of |residual|. pyamg gets its matrix ready made, and its better method."""
     case = load_case(two_plates("xyz", 0.125))
     tank, grid, what = case.tanks["tank"], build_grid(case, "tank"), "Potential flow, 256,000 cells"
     ours = _best(lambda: PotentialFlow(tank, grid, Team()).solve(FEEDS), 4)

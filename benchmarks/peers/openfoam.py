@@ -51,7 +51,8 @@ class _Case:
         )
         self.write(
             "system/fvSchemes",
-            f"ddtSchemes {{ default {time_scheme}; }} gradSchemes {{ default Gauss linear; }} divSchemes {{ {advection} }}"
+            f"ddtSchemes {{ default {time_scheme}; }} gradSchemes {{ default Gauss linear; }}"
+            f"divSchemes {{ {advection} }}"
             "laplacianSchemes { default Gauss linear orthogonal; } interpolationSchemes { default linear; }"
             "snGradSchemes { default orthogonal; }",
         )

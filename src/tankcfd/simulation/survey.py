@@ -43,7 +43,7 @@ def _bytes_per_cell(case: Case, tank: Tank) -> int:
     varying = len([part for group in groups for part in group.values() if part.flow and not part.flow.is_constant])
     varying += sum(1 for inlet in tank.inlets.values() if inlet.source)
     iterates = 160 if case.time.end is None or case.time.start == "steady" else 60
-    turbulence = 600 if tank.hydraulics == "turbulent" else 0
+    turbulence = 1800 if tank.hydraulics == "turbulent" else 0
     return 380 + (80 + iterates) * species + 20 * species**2 + 32 * (varying + 2 * bool(varying)) + turbulence
 
 
