@@ -30,10 +30,10 @@ def down_and_up(team: Team, low: int, high: int, reach: int) -> tuple[Plan, Plan
     return down, up
 
 
-def node_plans(coarsening: Coarsening, team: Team) -> list[list[Integers]]:
+def node_plans(coarsening: Coarsening, team: Team, thorough: bool) -> list[list[Integers]]:
     """The rounds on the graphs, as plans for `relax_nodes`.
 
-    Small levels get three sweeps each way in place of one. That costs little, and keeps the cycle's convergence from
+    If `thorough`, small levels get three sweeps each way in place of one. That costs little, and keeps the cycle's convergence from
     falling off with the number of levels.
     """
     *levels, last = coarsening.levels
@@ -41,7 +41,7 @@ def node_plans(coarsening: Coarsening, team: Team) -> list[list[Integers]]:
     ascent: Plan = []
     for level in levels:
         low, high = level.nodes.start, level.nodes.stop
-        if high - low < min(coarsening.cells / 12, 2 * SMALLEST_SHARE):
+        if thorough and high - low < min(coarsening.cells / 12, 2 * SMALLEST_SHARE):
             down = [[(action, low, high, 0)] for action in (FORWARD, BACKWARD, RETRACT, AGAIN, RESTRICT)]
             up = [[(action, low, high, 0)] for action in (PROLONG, BACKWARD, AGAIN, BACKWARD)]
         else:

@@ -15,7 +15,8 @@ from tankcfd.numerics.arrays import Floats, Integers
 from tankcfd.numerics.coarsening import Coarsening, sum_edges
 from tankcfd.numerics.cycle import down_and_up, node_plans
 from tankcfd.numerics.jit import kernel, ordered_kernel
-from tankcfd.numerics.relaxation import invert_blocks, relax_cells, relax_nodes
+from tankcfd.numerics.relaxation import BACKWARD, PROLONG, invert_blocks, relax_cells, relax_nodes
+from tankcfd.numerics.scalar_relaxation import relax_interior
 from tankcfd.numerics.threads import Team
 
 _NO_FLUX = np.empty(0, np.float32)
@@ -60,6 +61,8 @@ class Multigrid:
         self._slots = range(3 - len(coarsening.axes), 3)
         self._strides = np.full(3, cells)
         self._strides[self._slots] = coarsening.strides[coarsening.axes]
+        strides = [int(stride) for stride in coarsening.strides[coarsening.axes]] or [1]
+        self._reaches = strides[0], strides[1] if len(strides) == 3 else strides[0]
         self._below, self._above = np.zeros((2, 3, cells), np.float32)
         self._inverse = np.empty((cells, species**2), np.float32)
         self._node_inverse = np.zeros((nodes, species**2), np.float32)
@@ -70,7 +73,7 @@ class Multigrid:
         self._node_jacobian = self._jacobian
 
         self._down, self._up = down_and_up(team, 0, cells, coarsening.cell_reach)
-        self._node_plans = node_plans(coarsening, team)
+        self._node_plans = [node_plans(coarsening, team, thorough) for thorough in (False, True)]
 
     def set_faces(
         self,
@@ -128,26 +131,37 @@ class Multigrid:
         ):
             self.team.split(invert_blocks, len(blocks[0]), self.moves, float(shift), *blocks)
 
-    def cycle(self, residual: Floats, correction: Floats) -> None:
-        """Overwrite `correction` with roughly the inverse of the operator times `residual`; both (species, cells)."""
+    def _relax(self, row: tuple[int, int, int, int], residual: Floats, correction: Floats) -> None:
+        action, low, high, start = row
+        couplings = self._below, self._above
+        parent = self.coarsening.parent_of_cell
+        rest: tuple[Any, ...] = (start, self.moves, self._strides, *couplings, self._inverse, parent)
+        rest += (residual, correction, self._b, self._x)
+        outer, middle = self._reaches
+        first, last = max(low, start + outer), min(high, len(parent) - outer)
+        if action == PROLONG or self.moves != (1.0,) or last - first < 1000:
+            relax_cells(action, low, high, *rest)
+            return
+        before, after = ((last, high), (low, first)) if action == BACKWARD else ((low, first), (last, high))
+        relax_cells(action, *before, *rest)
+        vectors = residual[0], correction[0], self._b[0]
+        relax_interior(action, first, last, outer, middle, *couplings, self._inverse[:, 0].ravel(), parent, *vectors)
+        relax_cells(action, *after, *rest)
+
+    def cycle(self, residual: Floats, correction: Floats, thorough: bool = True) -> None:
+        """Overwrite `correction` with roughly the inverse of the operator times `residual`; both (species, cells).
+
+        A step in time has so much storage on the coarse levels that it need not be `thorough` there.
+        """
         levels = self.coarsening
-        grid: tuple[Any, ...] = (
-            self.moves,
-            self._strides,
-            self._below,
-            self._above,
-            self._inverse,
-            levels.parent_of_cell,
-        )
-        grid += (residual, correction, self._b, self._x)
         graphs = (
             *(self.moves, levels.lower_start, levels.lower_node, self._lower),
             *(levels.upper_start, levels.upper_node, self._upper, self._node_inverse, levels.parent, self._b, self._x),
         )
         self._b.fill(0.0)
         for rows in self._down:
-            self.team.each(lambda row: relax_cells(*row, *grid), rows)
-        for plans in self._node_plans:
+            self.team.each(lambda row: self._relax(row, residual, correction), rows)
+        for plans in self._node_plans[thorough]:
             self.team.each(lambda plan: relax_nodes(plan, *graphs), plans)
         for rows in self._up:
-            self.team.each(lambda row: relax_cells(*row, *grid), rows)
+            self.team.each(lambda row: self._relax(row, residual, correction), rows)

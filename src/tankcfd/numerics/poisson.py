@@ -8,7 +8,7 @@ from tankcfd.numerics.jit import kernel
 from tankcfd.numerics.multigrid import Multigrid
 
 MOST_ITERATIONS = 300
-_BLOCK = 2048  # cells; a block's arrays stay in the first-level cache between loops
+_BLOCK = 8192  # cells; a block's arrays stay in the second-level cache between loops
 
 
 @kernel

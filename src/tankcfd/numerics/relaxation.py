@@ -56,7 +56,7 @@ def relax_cells(
     pending, last, mobile = scratch_like(moves), scratch_like(moves), scratch_like(moves)
     for s in range(species):
         mobile[s] = moves[s]
-        last[s] = x[s, high] if action == BACKWARD and high < cells else 0.0
+        last[s] = x[s, high] if action == BACKWARD and high < cells else x[s, low - 1] if low > start else 0.0
     if action == FORWARD:
         for i in range(low, high):
             for s in range(species):
@@ -66,12 +66,8 @@ def relax_cells(
                 if i - middle >= start:
                     carried += below[1, i] * x[s, i - middle]
                 pending[s] = b[s, i] + mobile[s] * carried
-            if species == 1:  # the shortest wait on the cell before
-                last[0] = inverse[i, 0] * pending[0] + (inverse[i, 0] * below[2, i] * mobile[0]) * last[0]
-            else:
-                for s in range(species):
-                    pending[s] += (mobile[s] * below[2, i]) * last[s]
-                _apply_inverse(inverse, i, moves, pending, last)
+                pending[s] += (mobile[s] * below[2, i]) * last[s]
+            _apply_inverse(inverse, i, moves, pending, last)
             for s in range(species):
                 x[s, i] = last[s]
     elif action == RESTRICT:
@@ -106,12 +102,8 @@ def relax_cells(
                 if i + middle < cells:
                     carried += above[1, i] * x[s, i + middle]
                 pending[s] = b[s, i] + mobile[s] * carried
-            if species == 1:
-                last[0] = inverse[i, 0] * pending[0] + (inverse[i, 0] * above[2, i] * mobile[0]) * last[0]
-            else:
-                for s in range(species):
-                    pending[s] += (mobile[s] * above[2, i]) * last[s]
-                _apply_inverse(inverse, i, moves, pending, last)
+                pending[s] += (mobile[s] * above[2, i]) * last[s]
+            _apply_inverse(inverse, i, moves, pending, last)
             for s in range(species):
                 x[s, i] = last[s]
 

@@ -77,7 +77,7 @@ class EulerMarcher:
                     self._times, self._states = np.array(times), np.array(states)
                     seen = np.array([plant.observe(state, spans.first[span]) for state in states])
                     observed = np.array([seen[:-1], (seen[:-1] + seen[1:]) / 2, seen[1:]])
-                    yield Steps(self._times, observed, np.array(tallies), self._states[1:])
+                    yield Steps(self._times, observed.view, np.array(tallies), self._states[1:])
 
     def state_at(self, time: float) -> Floats:
         return np.array([np.interp(time, self._times, values) for values in self._states.T])

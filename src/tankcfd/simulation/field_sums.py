@@ -6,7 +6,7 @@ from tankcfd.numerics.arrays import Floats, Integers
 from tankcfd.numerics.jit import kernel
 
 SQUARES, RESIDUAL, MOVED, HELD, RESPONSE, SHAPE_RESPONSE = range(6)
-_BLOCK = 512
+_BLOCK = 4096
 
 
 @kernel

@@ -41,7 +41,7 @@ class Hydraulics:
     fields: dict[str, Field] = field(default_factory=dict)
 
     def at(self, inputs: Floats) -> FaceFlow:
-        return self.flow.at(inputs[self.varying])
+        return self.flow.at(inputs[self.varying]) if self.varying else self.flow.base
 
 
 def solve_hydraulics(

@@ -31,7 +31,9 @@ class ImplicitSolver:
         self.residual, self.update = np.zeros(plant.size), np.zeros(plant.size)
         self._anderson = Anderson(depth)
         self._has_jacobian = False
-        self.scale = plant.limits.typical
+        # With few species, the sums that only the last update needs cost less than a second pass for them.
+        self._weighs_once = len(plant.species) <= 2 and not self._bodies.are_linked
+        self.scale: Floats = plant.limits.typical
         self._exit_floor: Floats = np.ones(plant.network.exits)
         self._layer_floor: Floats = np.ones(plant.network.layer_states)
         self.iterations = 0
@@ -141,7 +143,7 @@ class ImplicitSolver:
                 tolerance = max(tolerance, reduction * size)
             contraction = min(max(size / previous, 0.1), 0.9) if iteration else expected
             if iteration == 1:
-                self.contraction = contraction
+                self.contraction = min(max(size / previous, 0.02), 0.9)
             # An update can be small because a rate is steep where it was taken, as at a front of depletion. The mass
             # that the residual leaves unaccounted for shows that.
             unbalanced = (
@@ -186,7 +188,7 @@ class ImplicitSolver:
         else:
             for equations in self.equations:
                 equations.precondition(shift, residual, update)
-        sums = self._sums(state, False)
+        sums = self._sums(state, self._weighs_once)
         return (
             plant.tally(routed, local),
             sums,
@@ -232,10 +234,12 @@ class ImplicitSolver:
     def _sums(self, state: Floats, responses: bool) -> Floats:
         return np.concatenate([tank.sums(state, self.update, self.residual, responses) for tank in self.equations])
 
-    def _correction(self, inputs: Floats, shift: float, state: Floats, steady: bool) -> Correction:
+    def _correction(
+        self, inputs: Floats, shift: float, state: Floats, steady: bool, sums: Floats | None = None
+    ) -> Correction:
         bodies, layers = self._bodies, self.plant.layers
         pairs = bodies.at_pairs(inputs, state, as_shape=True), bodies.at_pairs(inputs, self.update)
-        sums = self._sums(state, True)
+        sums = self._sums(state, True) if sums is None else sums
         return bodies.correct(inputs, shift, sums, *pairs, self.residual[layers], self.update[layers], steady)
 
     def _unbalanced(self, inputs: Floats, shift: float, state: Floats, sums: Floats, tallies: Floats) -> float:
@@ -274,7 +278,9 @@ class ImplicitSolver:
         """Apply the last update, and carry the tallies along it by their own slopes."""
         plant = self.plant
         try:
-            correction = correction or self._correction(inputs, shift, state, steady)
+            correction = correction or self._correction(
+                inputs, shift, state, steady, sums if self._weighs_once else None
+            )
         except np.linalg.LinAlgError:
             return None
         through = plant.network.loads + len(plant.species)

@@ -32,6 +32,7 @@ class Inputs:
         self._schedules = [*sheet.schedules, Schedule.constant(1.0), *others]
         self._constants = np.array([schedule.values[0] if schedule else 0.0 for schedule in self._schedules])
         self._varying = [(k, item) for k, item in enumerate(self._schedules) if item and not item.is_constant]
+        self._first = self._vectors(np.zeros(1), np.zeros(1))[0][0]
         self.vary = bool(self._varying)
         self.breakpoints: Floats = np.zeros(1)
         if end is not None:
@@ -53,7 +54,7 @@ class Inputs:
         return np.ascontiguousarray(first), np.ascontiguousarray(last)
 
     def at_start(self) -> Floats:
-        return self._vectors(np.zeros(1), np.zeros(1))[0][0]
+        return self._first.copy()
 
     def next_spans(self, time: float, most: int = _MOST_SPANS) -> Spans:
         """From the span that this time lies in or begins."""
@@ -69,7 +70,7 @@ class Inputs:
 
     def before(self, times: Floats) -> Floats:
         """(times, inputs) as each time is reached, so before any step there; at 0, as the run begins."""
-        if len(self.breakpoints) == 1:
-            return np.tile(self.at_start(), (len(times), 1))
+        if len(self.breakpoints) == 1 or not self.vary:
+            return self._first[None].repeat(len(times), axis=0)
         span = np.clip(np.searchsorted(self.breakpoints, times) - 1, 0, len(self.breakpoints) - 2)
         return self._vectors(self.breakpoints[span], np.maximum(times, self.breakpoints[span]))[1]

@@ -1,5 +1,6 @@
 """Marches a plant with gridded tanks by Alexander's two-stage implicit method, of second order and L-stable."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -69,10 +70,13 @@ class FieldMarcher:
             self._extremes = plant.extremes(self._next)
         self._last = (start, stop, is_second_order)
         course.state, self._next, course.time = self._next, course.state, stop
-        inputs = (first, (first + last) / 2, last)
-        middle = self._middle(*(plant.observe(state, inputs[1]) for state in (self._next, self._stage, course.state)))
-        observed = np.array([plant.observe(self._next, first), middle, plant.observe(course.state, last)])
-        return Steps(np.array([start, stop]), observed[:, None], tallies[None], course.state[None])
+        observed = functools.partial(self._observe, first, last)
+        return Steps(np.array([start, stop]), observed, tallies[None], course.state[None])
+
+    def _observe(self, first: Floats, last: Floats) -> Floats:
+        observe, start, end = self._plant.observe, self._next, self._course.state
+        middle = self._middle(*(observe(state, (first + last) / 2) for state in (start, self._stage, end)))
+        return np.array([observe(start, first), middle, observe(end, last)])[:, None]
 
     def _middle(self, start: Floats, stage: Floats, end: Floats) -> Floats:
         if not self._last[2]:

@@ -154,7 +154,7 @@ class MixedMarcher:
             course.explicit_is_due = not (is_explicit or numerics.step) and self._explicit_pays()
             if self._done:
                 times, states, tallies = self._grouped(spans, _GROUP if is_explicit else 1)
-                yield Steps(times, states[:, :, source] * factor + constant, tallies, states[2])
+                yield Steps(times, (states[:, :, source] * factor + constant).view, tallies, states[2])
 
     def _explicit_pays(self) -> bool:
         """Whether accuracy keeps the implicit steps so short that explicit ones, bound by stability, cost less.

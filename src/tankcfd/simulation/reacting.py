@@ -6,12 +6,12 @@ from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.intrinsics import call_address
 from tankcfd.numerics.jit import kernel
 
-_BLOCK = 256  # cells at a time
+_SCRATCH = 40_000  # values: a block of cells stays in the second-level cache
 
 
 def reaction_scratch(species: int, cells: int) -> Floats:
-    """For one call of `store_and_react` at a time. Rows are of odd length, so that they do not collide in the cache."""
-    return np.zeros((species + species**2, min(_BLOCK, cells) + 1))
+    """For one call of `store_and_react` at a time. Rows have one to spare, so that they do not collide in cache."""
+    return np.zeros((species + species**2, min(_SCRATCH // (species + species**2) // 16 * 16 + 16, cells) + 1))
 
 
 @kernel

@@ -62,7 +62,7 @@ class Ledger:
 
     def _rows_at(self, steps: Steps, step: np.ndarray, times: Floats, inputs: Floats) -> Floats:
         share = (times - steps.times[step]) / np.diff(steps.times)[step]
-        start, middle, end = steps.observed[:, step]
+        start, middle, end = steps.observed()[:, step]
         observed = between(start, middle, end, share[:, None])
         return series_rows(self._plant, inputs, observed)
 

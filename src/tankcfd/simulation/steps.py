@@ -1,6 +1,6 @@
 """What any way of marching hands back, and how values between the ends of a step are read from it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -17,8 +17,8 @@ class Steps(NamedTuple):
 
     times: Floats
     """(steps + 1,)"""
-    observed: Floats
-    """(3, steps, values): `Plant.observe` at the start, middle and end of each."""
+    observed: Callable[[], Floats]
+    """Gives (3, steps, values): `Plant.observe` at the start, middle and end of each. Call it at once."""
     tallies: Floats
     """(steps, tallies) in g."""
     ends: Floats

@@ -48,6 +48,7 @@ class TankEquations:
         """Of the floor: what a correction in proportion to the concentration takes an empty cell to hold."""
         self._linearised_flow: FaceFlow | None = None
         self._shift: float | None = None
+        self._through, self._is_long = 0.0, True
 
         outflows = tank.outflows(inputs)
         pairs, self._pair_of_entry = np.unique(
@@ -92,12 +93,14 @@ class TankEquations:
             np.add.at(escape, cells, shares * inputs[self.tank.outlets][rows] + (exchange.shares if exchange else 0))
             self._transport.linearise(flow.flux, escape)
             self._linearised_flow, self._shift = flow, None
+            self._through = float(escape.sum()) or np.inf
 
     def precondition(self, shift: float, residual: Floats, update: Floats) -> None:
         if shift != self._shift:
             self._transport.multigrid.set_cells(shift)
             self._shift = shift
-        self._transport.multigrid.cycle(self.tank.field(residual), self.tank.field(update))
+            self._is_long = bool(shift * self.tank.volume < 2 * self._through)
+        self._transport.multigrid.cycle(self.tank.field(residual), self.tank.field(update), self._is_long)
 
     def sums(self, state: Floats, update: Floats, residual: Floats, responses: bool) -> Floats:
         """As `weigh` gives them; those of the Jacobian only with `responses`."""
@@ -118,7 +121,8 @@ class TankEquations:
         """
         pairs = len(self.pair_body)
         parts = np.zeros((2, pairs, len(self._moves)))
-        for part, ports in zip(parts, (self.tank.outflows(inputs), self.tank.exchange(inputs)), strict=True):
+        for n, ports in enumerate((self.tank.outflows(inputs), self.tank.exchange(inputs))):
+            part = parts[n]
             if ports:
                 part += sample(
                     Ports(ports.cells, self._pair_of_entry, ports.shares), self.tank.field(vector), pairs, as_shape

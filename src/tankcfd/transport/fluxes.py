@@ -5,7 +5,7 @@ import numpy as np
 from tankcfd.numerics.arrays import Floats, Integers
 from tankcfd.numerics.jit import kernel
 
-_BLOCK = 1024  # faces; a block's arrays stay in the first-level cache between loops
+_BLOCK = 16384  # faces: long enough for the prefetcher, short enough to stay in the second-level cache
 
 
 @kernel
