@@ -12,7 +12,7 @@ from tankcfd.numerics.threads import Team
 FEED, WEIR = ("inlets", "feed"), ("outlets", "weir")
 
 
-def solver(cell, axes="xz", size=(20, 5, 5), plates=2, gap=1.5, weir=None, **more):
+def solver(cell, axes="xz", size=(20, 5, 5), plates=2, gap=1.5, weir=None, extra=None, **more):
     length, _, depth = size
     top = {"z": [depth - 1, depth]} if "z" in axes else {}
     top |= {"y": [2, 3]} if "y" in axes else {}
@@ -27,7 +27,7 @@ def solver(cell, axes="xz", size=(20, 5, 5), plates=2, gap=1.5, weir=None, **mor
         },
         **more,
     }
-    case = load_case({"tank": tank})
+    case = load_case({"tank": tank | (extra or {})})
     return PotentialFlow(case.tanks["tank"], build_grid(case, "tank"), Team())
 
 
@@ -105,3 +105,17 @@ def test_the_slow_floor_counts_the_tops_of_obstacles():
     velocity = np.zeros((3, *grid.shape))
     velocity[0, :, :, 2:] = 0.2
     assert slow_floor_share(grid, velocity.reshape(3, -1)) == pytest.approx(0.75)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_slivers_and_grading_do_not_stall_the_solver(seed):
+    random = np.random.default_rng(seed)
+    x, y, z = (np.sort(random.uniform(0.1, 0.9, 4)) * size for size in (20, 5, 4))
+    z[1], y[1] = z[0] + 0.006, y[0] + 0.004
+    plates = {
+        "shelf": {"at": {"x": x[::3].tolist(), "y": [0, float(y[2])], "z": float(z[0])}},
+        "fin": {"at": {"x": float(x[1]), "y": y[::3].tolist(), "z": z[1:3].tolist()}},
+        "wall": {"at": {"x": float(x[2]), "y": [float(y[1]), 5], "z": [0, float(z[3])]}},
+    }
+    potential = solver(0.6, "xyz", extra={"plates": plates, "grid": {"cell": 0.6, "grading": 2.5}})
+    assert imbalance(potential.grid, potential.solve({FEED: 1.0})) < 2e-7 and potential.iterations < 50

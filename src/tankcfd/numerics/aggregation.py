@@ -46,19 +46,21 @@ def _pair(
     weight: Floats,
     ground: Floats,
     strongest: Floats,
+    closest: Integers,
     parent: Integers,
     inner: Floats,
     coarse_ground: Floats,
     votes: Integers,
 ) -> int:
-    """Give each node a `parent`, shared with its strongest free neighbour. Edges are sorted by `first`.
+    """Give each node a `parent`, shared with a strong neighbour, a free one if it can. Edges are sorted by `first`.
 
     `inner` (pairs, 3) gets the resistance from a pair's middle to its members, on the axis that joins them;
     `votes` (3,) counts the pairs along each axis.
     """
     for e in range(len(first)):
-        strongest[first[e]] = max(strongest[first[e]], weight[e])
-        strongest[second[e]] = max(strongest[second[e]], weight[e])
+        for node, other in ((first[e], second[e]), (second[e], first[e])):
+            if weight[e] > strongest[node]:
+                strongest[node], closest[node] = weight[e], other
     pairs = e = 0
     for i in range(len(parent)):
         best, needed = NONE, 0.3 * strongest[i]
@@ -67,7 +69,10 @@ def _pair(
             if parent[i] == NONE and parent[second[e]] == NONE and weight[e] > needed:
                 best, needed = e, 1.3 * weight[e]
             e += 1
-        if parent[i] == NONE:
+        if parent[i] == NONE and best == NONE and strongest[i] > 0:
+            parent[i] = parent[closest[i]]  # left single, such nodes would stall the coarsening
+            coarse_ground[parent[i]] += ground[i]
+        elif parent[i] == NONE:
             parent[i] = pairs
             held = ground[i]
             if best != NONE:
@@ -78,7 +83,7 @@ def _pair(
                 votes[axis[best]] += 1
                 held += ground[j]
                 if ground[i] == 0 or ground[j] == 0:
-                    held /= 1 + held * resistance
+                    held /= min(1 + held * resistance, 2.0)
             coarse_ground[pairs] = held
             pairs += 1
     return pairs
@@ -136,7 +141,8 @@ def _merge_edges(
             k += 1
         for new in range(start, edges):
             along = new_axis[new]
-            new_weight[new] /= 1 + new_weight[new] * (inner[node, along] + inner[new_second[new], along])
+            # Pairing at most doubles a distance. More comes from a weak member that the edge does not pass through.
+            new_weight[new] /= min(1 + new_weight[new] * (inner[node, along] + inner[new_second[new], along]), 2.0)
     return edges
 
 
@@ -187,9 +193,8 @@ class Graph:
             strongest, ground = np.zeros(graph.nodes, np.float32), np.empty(graph.nodes, np.float32)
             inner, votes = np.zeros((graph.nodes, 3), np.float32), np.zeros(3, np.int64)
             edges = graph.first, graph.second, graph.axis, graph.weight
-            pairs = _pair(*edges, graph.ground, strongest, pair_of, inner, ground, votes)
-            # Relaxation does not smooth over more than two cells in a row; but a level must also be worth its cost.
-            if votes.argmax() in paired_along and graph.nodes < 0.6 * self.nodes:
+            pairs = _pair(*edges, graph.ground, strongest, np.empty_like(pair_of), pair_of, inner, ground, votes)
+            if votes.argmax() in paired_along:  # relaxation does not smooth over more than two cells in a row
                 break
             graph, edge_of = graph.merged(pair_of, inner, ground[:pairs])
             if paired_along:

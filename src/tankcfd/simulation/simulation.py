@@ -1,16 +1,20 @@
 """A case's simulation, as a stream of events. Compiled code is loaded only when the events are asked for."""
 
+import contextlib
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tankcfd.case.case import Case
+from tankcfd.errors import TankcfdError
 from tankcfd.numerics.arrays import Floats
+from tankcfd.numerics.cache import compile_listeners
 from tankcfd.simulation.columns import series_columns, units_of
 from tankcfd.simulation.events import Event
 from tankcfd.simulation.flow_cache import FlowCache
 from tankcfd.simulation.survey import survey
+from tankcfd.simulation.warm_up import tiny_cases
 
 if TYPE_CHECKING:
     from tankcfd.simulation.running import Run
@@ -47,7 +51,15 @@ class Simulation:
         from tankcfd.simulation.running import Run
 
         self._run = Run(self._survey, *self._options)
-        yield from self._run.events()
+        compiled: list[None] = []
+        compile_listeners.append(listener := lambda: compiled.append(None))
+        try:
+            yield from self._run.events()
+        finally:
+            compile_listeners.remove(listener)
+        for case in tiny_cases(self._survey.sheet.case) if compiled else ():
+            with contextlib.suppress(TankcfdError):  # the kernels are compiled all the same
+                list(Run(survey(case), 1, None, None, True, FlowCache()).events())
 
     def snapshot(self) -> dict[str, np.ndarray]:
         """Just after a resumable `Progress`, or after the end."""
