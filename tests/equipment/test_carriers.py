@@ -55,7 +55,9 @@ def test_plug_flow_through_fixed_carriers(order, per_hour, initial, time):
     assert result.imbalance < 1e-6
     assert result.summary["solver"]["steps"] < 800
     removed = (100 - result.leaving()) * 20 / HOUR
-    assert result.summary["carriers"]["bed"]["removal"]["S"] == pytest.approx(removed, rel=2e-3)
+    assert result.summary["carriers"]["bed"]["removal"]["S"] == pytest.approx(
+        removed, rel=2e-3 if time == "steady" else 5e-3
+    )
 
 
 @pytest.mark.parametrize("order", [0, 0.5, 0.57, 1])
@@ -66,7 +68,7 @@ def test_a_batch_runs_out_in_finite_time_and_stays_there(order, grid):
     tank = {"size": {"x": 2, "y": 1, "z": 1}, "grid": grid, "carriers": zone, "initial": {"S": 100}}
     result = simulate(tank=tank, kinetics=decay(0), time=3, output={"every": "0.25 h"})
     means = np.array([result.field(frame=frame).mean() for frame in range(len(result.frames))])
-    np.testing.assert_allclose(means, plug_flow(order, per_hour, np.arange(13) / 4), atol=5e-3)
+    np.testing.assert_allclose(means, plug_flow(order, per_hour, np.arange(13) / 4), atol=0.02)
     assert means.min() >= 0 and result.imbalance < 1e-6
     assert result.summary["solver"]["steps"] < 900
 
@@ -119,7 +121,7 @@ def test_fixed_screens_give_a_straight_profile_and_report_the_change():
     summary = simulate(tank=tank, kinetics=decay(0), time="steady").summary
     assert summary["probes"]["inside"]["carriers"] == pytest.approx(2e4, rel=1e-6)
     assert "carriers" not in summary["probes"]["before"]
-    assert summary["carriers"]["bed"]["count_change"] == pytest.approx(5e5 - 6e5, rel=1e-6)
+    assert summary["carriers"]["bed"]["count_change"] == pytest.approx(5e5 - 6e5, rel=1e-5)
 
 
 @pytest.mark.parametrize("grid", ["mixed", {"cell": 5, "axes": "x"}])

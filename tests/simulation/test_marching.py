@@ -115,10 +115,11 @@ def test_euler_with_aerators_and_carriers_tends_to_the_adaptive_answer(grid, aer
     zone = {"at": {"x": [0, 20]}, "area": "50 m2/m3", "flux": {"species": "S", "k": "1 g/m2/d", "order": 0.5}}
     tank = channel(10, feed={"S": 100, "X": 1000}, initial={"X": 1000}, carriers={"bed": zone})
     tank |= {"grid": grid, "aerators": {"air": {"at": {"x": [0, 20]}} | aerator}}
-    exact, plain = (
-        simulate(tank=tank, kinetics=OXYGEN, time=1, numerics=n) for n in ({}, {"reaction": "euler", "step": "15 s"})
+    exact, coarse, fine = (
+        simulate(tank=tank, kinetics=OXYGEN, time=1, numerics=numerics)
+        for numerics in ({}, {"reaction": "euler", "step": "40 s"}, {"reaction": "euler", "step": "20 s"})
     )
-    assert plain.leaving() == pytest.approx(exact.leaving(), rel=0.03) and plain.imbalance < 1e-9
+    assert 2 * fine.leaving() - coarse.leaving() == pytest.approx(exact.leaving(), rel=0.015) and fine.imbalance < 1e-9
 
 
 @pytest.mark.parametrize("grid", GRIDS)

@@ -144,10 +144,10 @@ def test_washout_is_told(gridded):
     assert "washout" in result.warnings and result.leaving("X", "basin.weir") == 0 and result.imbalance < 1e-6
 
 
-@pytest.mark.parametrize("thickening", [2.32, 2.4])
-def test_a_sludge_on_the_edge_of_washout_in_plug_flow(thickening):
+@pytest.mark.parametrize(("thickening", "hours"), [(2.32, 1500), (2.4, 3e5)])
+def test_a_sludge_on_the_edge_of_washout_in_plug_flow(thickening, hours):
     case = plant({"thickening": thickening}, True, diffusivity="0.005 m2/s", grid={"cell": 0.5, "axes": "x"})
-    steady, marched = (simulate(case, time=time) for time in ("steady", 3e5))
+    steady, marched = (simulate(case, time=time, numerics={"tolerance": 1e-3}) for time in ("steady", hours))
     assert steady.leaving("X", "basin.weir") == pytest.approx(marched.leaving("X", "basin.weir"), rel=1e-3, abs=1e-3)
 
 

@@ -75,6 +75,9 @@ class Iteration:
         self._pressure.project(self.velocity, self.pressure.copy(), self._outside, 1e-6 * self._traffic())
         self._batches = 0
 
+    def solve_pressure_closely(self, wanted: bool) -> None:
+        self._pressure.is_careful = wanted
+
     def take_up_state(self, eddy_viscosity: Floats | None = None) -> None:
         """Work out again what follows from `state`."""
         if eddy_viscosity is None:

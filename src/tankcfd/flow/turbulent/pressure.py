@@ -13,8 +13,8 @@ from tankcfd.numerics.jit import kernel
 from tankcfd.numerics.multigrid import Multigrid
 from tankcfd.numerics.poisson import solve_poisson
 
-_LOOSE = 0.1
-"""The share of the imbalance that several cycles may leave."""
+_LOOSE, _CLOSE = 0.1, 0.01
+"""The share of the imbalance that several cycles may leave: as a rule, and when `is_careful`."""
 _ENOUGH = 0.6
 """The share of the correction's energy that one cycle must find."""
 
@@ -57,6 +57,7 @@ class Pressure:
         self._drains = openings.drains
         self._multigrid: Multigrid
         self._one_will_do: bool | None = None
+        self.is_careful = False
 
     def set_inertia(self, inertia: Floats, regroup: bool) -> None:
         """`inertia` (axes, cells) is what resists a smooth change of velocity. `regroup` fits the multigrid to it."""
@@ -71,7 +72,7 @@ class Pressure:
             self._multigrid = Multigrid(Coarsening((x, y, z), mesh.wet, self._conductance, self._ground), mesh.team)
         self._multigrid.set_faces(self._conductance, ground=self._ground)
         self._multigrid.set_cells()
-        self._one_will_do = None
+        self._one_will_do = False if self.is_careful else None
 
     def correct(self, velocity: Floats, pressure: Floats, outside: Floats) -> None:
         """By one multigrid cycle, if that did well enough when the inertia was last set; else by several.
@@ -84,8 +85,9 @@ class Pressure:
             self._rise *= self._best_length()
         if not self._one_will_do:
             by_one = self._mesh.total(_product, self._rise, self._surplus)
+            share = _CLOSE if self.is_careful else _LOOSE
             with contextlib.suppress(RunError):  # rounding error is all that is left, or the flow has diverged
-                self._rise, _ = solve_poisson(self._multigrid, self._conductance, self._ground, self._surplus, _LOOSE)
+                self._rise, _ = solve_poisson(self._multigrid, self._conductance, self._ground, self._surplus, share)
             if self._one_will_do is None:
                 self._one_will_do = by_one >= _ENOUGH * self._mesh.total(_product, self._rise, self._surplus)
         self._apply(velocity, pressure)

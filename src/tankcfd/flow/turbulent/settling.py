@@ -28,6 +28,8 @@ _CAUTIONS = (1.0, 4.0, 16.0, 64.0)
 """By how much the steps are shortened, in each attempt."""
 _FLIPPING = 4
 """Where one step changes this many times the trend, the steps overshoot, and are shortened."""
+_AT_REST = 1e-3
+"""Of the speed that the power put in suggests. In water slower than this only the turbulence still dies away."""
 _RUNAWAY = 50
 """No mean speed is this many times what the power put in suggests."""
 
@@ -52,7 +54,13 @@ class Settling:
         for self._caution in _CAUTIONS:
             try:
                 flow.balance_water()
-                if not (yield from self._converge(tolerance, _PATIENCE // 3 if rough else _PATIENCE)) and not rough:
+                if (yield from self._converge(tolerance, _PATIENCE // 3 if rough else _PATIENCE)) or rough:
+                    return
+                # Where buoyancy and pressure all but cancel, what a loose solve leaves is enough to stir the water.
+                loosely = self.residual
+                flow.solve_pressure_closely(True)
+                if not (yield from self._converge(tolerance, _PATIENCE // 2)):
+                    flow.solve_pressure_closely(self.residual < loosely / 3)
                     yield from self._average(tolerance)
                 return
             except Diverged:
@@ -158,6 +166,7 @@ class Settling:
             self.drift = max(abs(before[0] / speed - 1), abs(before[1] / viscosity - 1))
             if self.drift < 0.01:
                 break
-        self.swing = math.sqrt(max(squares - steady, 0)) / speed
+        if math.sqrt(squares) > _AT_REST * flow.speed:
+            self.swing = math.sqrt(max(squares - steady, 0)) / speed
         flow.state[:] = mean
         flow.take_up_state(eddy)
