@@ -43,6 +43,7 @@ def layer_rates(
     The water rises at `up` and sinks at `down` m/s from `feed_layer`, counted from 0 at the top. `sizes[1]` is a
     layer's height.
     """
+    per_height = 1 / sizes[1]
     for j in range(start, start + count):
         if j < start + feed_layer:
             change = up * (layers[j + 1] - layers[j])
@@ -50,7 +51,7 @@ def layer_rates(
             change = down * (layers[j - 1] - layers[j])
         else:
             change = (up + down) * (feed - layers[j])
-        rates[j] = change / sizes[1]
+        rates[j] = change * per_height
 
 
 @helper

@@ -12,7 +12,7 @@ Plan = list[list[tuple[int, int, int, int]]]
 
 
 def down_and_up(team: Team, low: int, high: int, reach: int) -> tuple[Plan, Plan]:
-    """The way down and the way up on one level. Threads leave the seams between their parts to a round of their own."""
+    """The way down and the way up on one level. The seams between the threads' parts are done by one alone."""
     parts = team.parts(high - low, low)
     if len(parts) == 1 or parts[0][1] - parts[0][0] < 2 * reach + 2:
         rows = [[(action, low, high, 0)] for action in (FORWARD, RESTRICT, PROLONG, BACKWARD)]
@@ -20,11 +20,11 @@ def down_and_up(team: Team, low: int, high: int, reach: int) -> tuple[Plan, Plan
     down = [
         [(FORWARD, a, b, a) for a, b in parts],
         [(RESTRICT, a, b - reach, a) for a, b in parts],
-        [(RESTRICT, b - reach, b, a) for a, b in parts],
+        *([(RESTRICT, b - reach, b, a)] for a, b in parts),
     ]
     up = [
         [(PROLONG, a, b, 0) for a, b in parts],
-        [(BACKWARD, b - reach, b, 0) for _, b in parts],
+        *([(BACKWARD, b - reach, b, 0)] for _, b in parts),
         [(BACKWARD, a, b - reach, 0) for a, b in parts],
     ]
     return down, up

@@ -110,8 +110,13 @@ def kernel(function: Function) -> Function:
     return _cached(function, _OPTIONS)
 
 
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so need not count references to its arrays and their slices."""
+    return _cached(function, _OPTIONS | {"_nrt": False})
+
+
 def ordered_kernel(function: Function) -> Function:
-    """A kernel that adds in the order written, and allocates nothing.
+    """A lean kernel that adds in the order written.
 
     A sweep that waits on its last result is faster so, and short sums are not worth vectorising.
     """

@@ -4,14 +4,14 @@ import numpy as np
 
 from tankcfd.errors import RunError
 from tankcfd.numerics.arrays import Floats, Integers
-from tankcfd.numerics.jit import kernel
+from tankcfd.numerics.jit import lean_kernel
 from tankcfd.numerics.multigrid import Multigrid
 
 MOST_ITERATIONS = 300
 _BLOCK = 8192  # cells; a block's arrays stay in the second-level cache between loops
 
 
-@kernel
+@lean_kernel
 def _apply(
     low: int, high: int, strides: Integers, conductance: Floats, ground: Floats, x: Floats, out: Floats
 ) -> float:
@@ -36,7 +36,7 @@ def _apply(
     return product
 
 
-@kernel
+@lean_kernel
 def _descend(
     low: int, high: int, length: float, direction: Floats, image: Floats, x: Floats, residual: Floats
 ) -> float:
@@ -49,7 +49,7 @@ def _descend(
     return total
 
 
-@kernel
+@lean_kernel
 def _products(low: int, high: int, correction: Floats, residual: Floats, image: Floats) -> tuple[float, float]:
     with_residual = with_image = 0.0
     for i in range(max(low, 0), high):
@@ -58,7 +58,7 @@ def _products(low: int, high: int, correction: Floats, residual: Floats, image: 
     return with_residual, with_image
 
 
-@kernel
+@lean_kernel
 def _turn(low: int, high: int, keep: float, correction: Floats, direction: Floats) -> None:
     for i in range(max(low, 0), high):
         direction[i] = correction[i] + keep * direction[i]

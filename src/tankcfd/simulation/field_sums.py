@@ -3,13 +3,13 @@
 import numpy as np
 
 from tankcfd.numerics.arrays import Floats, Integers
-from tankcfd.numerics.jit import kernel
+from tankcfd.numerics.jit import lean_kernel
 
 SQUARES, RESIDUAL, MOVED, HELD, RESPONSE, SHAPE_RESPONSE = range(6)
 _BLOCK = 4096
 
 
-@kernel
+@lean_kernel
 def _extremes(low: int, high: int, volume: Floats, field: Floats, found: Floats) -> None:
     for s in range(len(field)):
         values, water = field[s, low:high], volume[low:]
@@ -36,7 +36,7 @@ def extremes(low: int, high: int, volume: Floats, field: Floats) -> Floats:
     return found
 
 
-@kernel
+@lean_kernel
 def weigh(
     low: int,
     high: int,
@@ -84,7 +84,7 @@ def weigh(
                     out[SHAPE_RESPONSE + t, s] += to_shape
 
 
-@kernel
+@lean_kernel
 def add_shaped(
     low: int,
     high: int,
@@ -111,7 +111,7 @@ def add_shaped(
                     change[i] += amount * (abs(value[i]) + small) if water[i] > 0 else 0.0
 
 
-@kernel
+@lean_kernel
 def combine(low: int, high: int, weights: Floats, a: Floats, b: Floats, c: Floats, out: Floats) -> None:
     """`out` = a + weights[0] (b - a) + weights[1] c, over flat vectors. Where b = a and c = 0 it is exactly a."""
     first, second, third, result = a[low:high], b[low:], c[low:], out[low:]

@@ -6,7 +6,7 @@ from tankcfd.equipment.exchange import Exchangers, add_exchange
 from tankcfd.numerics.arrays import Floats, Integers
 from tankcfd.numerics.dense import factor, solve
 from tankcfd.numerics.intrinsics import call_kernel
-from tankcfd.numerics.jit import helper, kernel
+from tankcfd.numerics.jit import helper, lean_kernel
 from tankcfd.simulation.network import DIFFERENCE
 from tankcfd.simulation.reacting import store_and_react
 from tankcfd.simulation.routing import Wiring, route
@@ -77,8 +77,9 @@ def set_weights(plant: MixedPlant, work: Workspace, state: Floats, tolerance: fl
 def _set_gains(plant: MixedPlant, work: Workspace, inputs: Floats, state: Floats, linearise: bool) -> None:
     c, local, gain, jacobian = work.cells[0], work.cells[1], work.vectors[0], work.matrices[0]
     species, tanks = c.shape
-    for i in range(species * tanks):
-        c[plant.kind[i], i // species] = state[i]
+    for tank in range(tanks):
+        for s in range(species):
+            c[s, tank] = state[tank * species + s]
     water = plant.volumes[0], plant.volumes[1]
     call_kernel(
         store_and_react,
@@ -96,7 +97,10 @@ def _set_gains(plant: MixedPlant, work: Workspace, inputs: Floats, state: Floats
             work.exits[row, z] = value + DIFFERENCE * (abs(value) + 1) if row == z + 1 else value
     call_kernel(route, plant.addresses[3], (plant.wiring, inputs, work.exits[:rows], True, work.carried, work.rates))
     for i in range(len(state)):
-        gain[i] = local[plant.kind[i], i // species] if i < species * tanks else 0.0
+        gain[i] = 0.0
+    for tank in range(tanks):
+        for s in range(species):
+            gain[tank * species + s] = local[s, tank]
     for k in range(len(plant.takers)):
         for side in range(2):
             if plant.takers[k, side] >= 0:
@@ -147,7 +151,7 @@ def _set_tallies(plant: MixedPlant, work: Workspace, updated: bool, tallies: Flo
             tallies[through + max(items[n, 2], 0)] += work.totals[n, 1]
 
 
-@kernel
+@lean_kernel
 def solve_stage(
     plant: MixedPlant,
     work: Workspace,

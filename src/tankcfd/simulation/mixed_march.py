@@ -17,6 +17,8 @@ class Control(NamedTuple):
     """The step, or 0 to choose each by its error."""
     bounds: Floats
     """(2, states)"""
+    strictness: Floats
+    """For each state, how much its error counts."""
     most: int
     """Steps."""
     address: int
@@ -32,7 +34,7 @@ class Record(NamedTuple):
     slopes: Floats
     """Scratch (stages + 2, states)."""
     rates: Floats
-    """Scratch (tallies,)."""
+    """Scratch (2, tallies): the rates in a stage, and at the end of the last step."""
     inputs: Floats
     """Scratch (1, inputs)."""
     counts: Integers
@@ -57,6 +59,7 @@ def march(
     a, slopes, fixed = control.tableau.a, record.slopes, control.fixed
     stages, states = len(a), record.states.shape[1]
     base, known = slopes[stages], slopes[stages + 1]
+    rates, known_rates = record.rates[0], record.rates[1]
     for i in range(states):
         known[i] = 0.0
     work.flags[STALE] = 1
@@ -79,10 +82,14 @@ def march(
         step = stop - now
         if step <= 0 or wanted < 1e-12:
             return done, 0.0
-        for k in range(len(tallies)):
-            tallies[k] = 0.0
         solved = True
-        for stage in range(stages):
+        # An explicit step begins with the slopes that the last one ended on, unless the inputs may have jumped.
+        reused = 1 if a[0, 0] == 0 and done > 0 and now > times[span] else 0
+        for i in range(states * reused):
+            slopes[0, i] = known[i]
+        for k in range(len(tallies)):
+            tallies[k] = step * a[stages - 1, 0] * known_rates[k] if reused else 0.0
+        for stage in range(reused, stages):
             elapsed = now - times[span]
             for i in range(states):
                 base[i] = start[i]
@@ -97,14 +104,14 @@ def march(
             for k in range(first.shape[1]):
                 record.inputs[0, k] = first[span, k] + share * (last[span, k] - first[span, k])
             shift = 1 / (step * a[0, 0]) if a[0, 0] else 0.0
-            arguments = (plant, work, record.inputs, base, shift, state, control.tolerance, record.rates)
+            arguments = (plant, work, record.inputs, base, shift, state, control.tolerance, rates)
             solved = call_kernel(solve_stage, control.address, arguments)
             if not solved:
                 break
             for i in range(states):
                 slopes[stage, i] = work.vectors[0, i]
             for k in range(len(tallies)):
-                tallies[k] += step * a[stages - 1, stage] * record.rates[k]
+                tallies[k] += step * a[stages - 1, stage] * rates[k]
         error = 0.0 if solved else 250.0
         if solved:
             set_weights(plant, work, state, control.tolerance)
@@ -115,7 +122,9 @@ def march(
                     middle += step * control.tableau.middle[stage] * slopes[stage, i]
                 lower, upper = control.bounds[0, i], control.bounds[1, i]
                 beyond = max(lower - state[i], state[i] - upper) * work.vectors[2, i]
-                error = max(error, 0.0 if fixed else abs(estimate) * work.vectors[2, i], 16.0 if beyond > 0.1 else 0.0)
+                error = max(
+                    error, control.strictness[i] * abs(estimate) * work.vectors[2, i], 16.0 if beyond > 0.1 else 0.0
+                )
                 error = error if abs(middle) < 1e300 else 250.0
                 state[i] = min(max(state[i], lower), upper)
                 record.middles[done, i] = min(max(middle, lower), upper)
@@ -129,6 +138,8 @@ def march(
         growth = 5.0
         for i in range(states):
             known[i] = slopes[stages - 1, i]
+        for k in range(len(rates)):
+            known_rates[k] = rates[k]
         done += 1
         record.times[done] = stop
     return done, wanted

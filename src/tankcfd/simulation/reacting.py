@@ -4,7 +4,7 @@ import numpy as np
 
 from tankcfd.numerics.arrays import Floats
 from tankcfd.numerics.intrinsics import call_address
-from tankcfd.numerics.jit import kernel
+from tankcfd.numerics.jit import lean_kernel
 
 _SCRATCH = 40_000  # values: a block of cells stays in the second-level cache
 
@@ -14,7 +14,7 @@ def reaction_scratch(species: int, cells: int) -> Floats:
     return np.zeros((species + species**2, min(_SCRATCH // (species + species**2) // 16 * 16 + 16, cells) + 1))
 
 
-@kernel
+@lean_kernel
 def store_and_react(
     low: int,
     high: int,

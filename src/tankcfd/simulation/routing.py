@@ -53,14 +53,17 @@ def route(wiring: Wiring, inputs: Floats, exits: Floats, one_branch: bool, carri
             count, feed_layer = wiring.settlers[n, 3], wiring.settlers[n, 4]
             feed, sizes = wiring.mixed[n], wiring.sizes[n]
             inflow = underflow = feed_solids = 0.0
-            for k in range(streams):
-                inflow += given[k] if wiring.destination[k] == unit else 0.0
-                underflow += given[k] if wiring.origin[k] == unit and wiring.pumped[k] else 0.0
             for s in range(species):
-                load = 0.0
-                for k in range(streams):
-                    load += given[k] * c[k * species + s] if wiring.destination[k] == unit else 0.0
-                feed[s] = load / inflow if inflow > 0 else 0.0
+                feed[s] = 0.0
+            for k in range(streams):
+                if wiring.destination[k] == unit:
+                    inflow += given[k]
+                    for s in range(species):
+                        feed[s] += given[k] * c[k * species + s]
+                elif wiring.origin[k] == unit and wiring.pumped[k]:
+                    underflow += given[k]
+            for s in range(species):
+                feed[s] = feed[s] / inflow if inflow > 0 else 0.0
                 feed_solids += wiring.solids[s] * feed[s]
             up = down = gathering = 0.0
             if rule == TAKACS:
@@ -84,7 +87,7 @@ def route(wiring: Wiring, inputs: Floats, exits: Floats, one_branch: bool, carri
                     start += count
                     layer_rates(sizes, feed_layer, up, down, feed[s], state, layer_out, start, count)
                     top, bottom = state[start], state[start + count - 1]
-                for k in range(streams):
+                for k in range(wiring.feeds + wiring.tank_outlets, streams):
                     if wiring.origin[k] == unit:
                         c[k * species + s] = bottom if wiring.pumped[k] else top
         for k in range(streams):
