@@ -84,11 +84,14 @@ def sweep(runs: int = 1000) -> Iterator[Row]:
             Path(scratch, "sweep.yaml").write_text(json.dumps({"case": "tank.yaml", "vary": vary}))
             return process([*TANKCFD, "sweep", "sweep.yaml", "--jobs", str(jobs)], Path(scratch))[0]
 
-    few, one, two = swept(runs // 10, 1), swept(runs, 1), swept(runs, 2)
+    def peer_seconds() -> list[float]:
+        return [openfoam.transport("xz", 0.1).seconds for _ in range(15 * openfoam.is_installed())]
+
+    few, before, one, after, two = swept(runs // 10, 1), peer_seconds(), swept(runs, 1), peer_seconds(), swept(runs, 2)
     what, rate = f"Sweep of {runs:,} runs of 10,000 cells", f"{3600 * runs / one.seconds:,.0f} runs per core-hour"
-    if openfoam.is_installed():
-        (peer,) = fastest(5, partial(openfoam.transport, "xz", 0.1))
-        yield at_least(what, rate, f"OpenFOAM {3600 / peer.seconds:,.0f}", peer.seconds * runs / one.seconds, 10)
+    if before:
+        each = sum(before + after) / len(before + after)  # a mean, as the sweep's own time is
+        yield at_least(what, rate, f"OpenFOAM {3600 / each:,.0f}", each * runs / one.seconds, 10)
     else:
         yield Row(what, rate, "OpenFOAM is not installed")
     yield at_least(

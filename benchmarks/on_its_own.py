@@ -33,7 +33,7 @@ def steady() -> Iterator[Row]:
 
 
 def scaling() -> Iterator[Row]:
-    small, large = two_plates("xyz", 0.1365), two_plates("xyz", 0.0625)
+    small, large = two_plates("xyz", 0.1429), two_plates("xyz", 0.0625)
     tenth, one, two = fastest(2, partial(tankcfd, small), partial(tankcfd, large), partial(tankcfd, large, threads=2))
     apart = abs(outlet(two.figures) / outlet(one.figures) - 1)
     yield at_least(

@@ -53,11 +53,11 @@ class Grid:
     """Weights are shares that sum to 1."""
     warnings: tuple[str, ...] = ()
 
-    @property
+    @functools.cached_property
     def shape(self) -> tuple[int, int, int]:
         return len(self.edges[0]) - 1, len(self.edges[1]) - 1, len(self.edges[2]) - 1
 
-    @property
+    @functools.cached_property
     def size(self) -> int:
         return len(self.volume)
 
@@ -66,7 +66,7 @@ class Grid:
         """How far the cell number moves with one cell along each axis."""
         return self.shape[1] * self.shape[2], self.shape[2], 1
 
-    @property
+    @functools.cached_property
     def axes(self) -> tuple[int, ...]:
         """The axes that have more than one cell."""
         return tuple(axis for axis in range(3) if self.shape[axis] > 1)

@@ -133,20 +133,41 @@ class Multigrid:
 
     def _relax(self, row: tuple[int, int, int, int], residual: Floats, correction: Floats) -> None:
         action, low, high, start = row
-        couplings = self._below, self._above
-        parent = self.coarsening.parent_of_cell
-        rest: tuple[Any, ...] = (start, self.moves, self._strides, *couplings, self._inverse, parent)
-        rest += (residual, correction, self._b, self._x)
-        outer, middle = self._reaches
+        parent, (outer, middle) = self.coarsening.parent_of_cell, self._reaches
+        rest = (
+            self.moves,
+            self._strides,
+            self._below,
+            self._above,
+            self._inverse,
+            parent,
+            residual,
+            correction,
+            self._b,
+            self._x,
+        )
         first, last = max(low, start + outer), min(high, len(parent) - outer)
         if action == PROLONG or self.moves != (1.0,) or last - first < 1000:
-            relax_cells(action, low, high, *rest)
+            relax_cells(action, low, high, start, *rest)
             return
-        before, after = ((last, high), (low, first)) if action == BACKWARD else ((low, first), (last, high))
-        relax_cells(action, *before, *rest)
-        vectors = residual[0], correction[0], self._b[0]
-        relax_interior(action, first, last, outer, middle, *couplings, self._inverse[:, 0].ravel(), parent, *vectors)
-        relax_cells(action, *after, *rest)
+        begin, end = (last, high) if action == BACKWARD else (low, first)
+        relax_cells(action, begin, end, start, *rest)
+        relax_interior(
+            action,
+            first,
+            last,
+            outer,
+            middle,
+            self._below,
+            self._above,
+            self._inverse.ravel(),
+            parent,
+            residual,
+            correction,
+            self._b,
+        )
+        begin, end = (low, first) if action == BACKWARD else (last, high)
+        relax_cells(action, begin, end, start, *rest)
 
     def cycle(self, residual: Floats, correction: Floats, thorough: bool = True) -> None:
         """Overwrite `correction` with roughly the inverse of the operator times `residual`; both (species, cells).

@@ -18,11 +18,12 @@ def relax_interior(
     above: Floats,
     inverse: Floats,
     parent: Integers,
-    b: Floats,
-    x: Floats,
-    coarse_b: Floats,
+    residual: Floats,
+    correction: Floats,
+    coarse_residual: Floats,
 ) -> None:
     """FORWARD, RESTRICT or BACKWARD. An axis that the grid lacks has the stride of another, and couplings of 0."""
+    b, x, coarse_b = residual[0], correction[0], coarse_residual[0]
     by_outer, by_middle, by_last = below[0, low:], below[1, low:], below[2, low:]
     from_outer, from_middle, own, source, scale = (
         x[low - outer :],

@@ -42,7 +42,9 @@ class Team:
 
     def each(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         """`work` on every item, side by side."""
-        if len(items) == 1 or self.threads == 1:
+        if len(items) == 1:
+            return [work(items[0])]
+        if self.threads == 1:
             return [work(item) for item in items]
         if self._pool is None:
             self._pool = ThreadPoolExecutor(self.threads - 1, thread_name_prefix="tankcfd")

@@ -46,14 +46,15 @@ class Bodies:
         is_link = np.isin(self._pair_stream, sheet.links)
         self._linked = np.flatnonzero(self._fills[:, sheet.links].any(axis=1) | self._to_body[:, is_link].any(axis=1))
         self.are_linked = bool(sheet.links) or plant.network.layer_states > 0
+        self._identity = np.eye(len(plant.species))
         self._slopes: Floats = np.empty((0, 0))
-        self._slopes_at: Floats = np.full(1, np.nan)
+        self._slopes_at: bytes | None = None
 
     def linearise(self, inputs: Floats, exits: Floats, anew: bool) -> None:
         """The slopes must hold for the present flows, or the tallies would not match the state."""
         flows = inputs[: len(self._plant.sheet.streams)]
-        if (anew and self._plant.network.settlers) or not np.array_equal(flows, self._slopes_at):
-            self._slopes, self._slopes_at = self._plant.network.slopes(inputs, exits), flows.copy()
+        if (anew and self._plant.network.settlers) or flows.tobytes() != self._slopes_at:
+            self._slopes, self._slopes_at = self._plant.network.slopes(inputs, exits), flows.tobytes()
 
     def at_pairs(self, inputs: Floats, vector: Floats, as_shape: bool = False) -> Floats:
         return np.concatenate([tank.at_pairs(inputs, vector, as_shape) for tank in self._equations], axis=1)
@@ -84,8 +85,8 @@ class Bodies:
         left = sums[:, RESIDUAL] - shift * sums[:, MOVED] + sums[:, RESPONSE] + inflow - self.outflow(inputs, changes)
         outflow = self.outflow(inputs, shapes)
         responses = sums[:, SHAPE_RESPONSE:].transpose(0, 2, 1)
-        blocks = (shift * sums[:, HELD] + outflow)[:, :, None] * np.eye(species) - responses
-        amounts = np.linalg.solve(blocks, left[:, :, None])[:, :, 0]
+        blocks = (shift * sums[:, HELD] + outflow)[:, :, None] * self._identity - responses
+        amounts = left / blocks[:, 0] if species == 1 else np.linalg.solve(blocks, left[:, :, None])[:, :, 0]
         if only_needed:
             amounts[self._to_body @ inputs[self._pair_stream] != 0] = 0.0
         layers: Floats = np.empty(0)
@@ -93,7 +94,7 @@ class Bodies:
             layers_left = layer_residual - shift * layer_update + routed[network.loads + species :]
             amounts[self._linked], layers = self._solve_linked(shift, blocks, shapes[0], left, layers_left)
         # Rounding must not seed a species that is absent: it might grow.
-        amounts[:, ~(sums[:, SQUARES].any(axis=0) | sums[:, RESIDUAL].any(axis=0))] = 0.0
+        amounts[:, ~sums[:, SQUARES : RESIDUAL + 1].any(axis=(0, 1))] = 0.0
         shaped = self._to_outlet @ (shapes[0] * (self._to_body.T @ amounts))
         routed += np.concatenate([shaped.ravel(), layers]) @ self._slopes
         local = (sums[:, RESPONSE] + (responses @ amounts[:, :, None])[:, :, 0]).sum(axis=0)

@@ -4,6 +4,9 @@ The residual is that of the limited second-order scheme. Each update comes from 
 advection, diffusion and the reactions' Jacobian (defect correction); Anderson's method speeds up what converges slowly.
 """
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
 from tankcfd.numerics.anderson import Anderson
@@ -28,6 +31,10 @@ class ImplicitSolver:
         inputs = plant.inputs.at_start()
         self.equations = [TankEquations(tank, plant.network.moves, inputs) for tank in plant.tanks]
         self._bodies = Bodies(plant, self.equations)
+        self._per_volume = np.zeros((len(plant.tanks), self._bodies.of_tank[-1].stop))
+        for row, tank, bodies in zip(self._per_volume, plant.tanks, self._bodies.of_tank, strict=True):
+            row[bodies] = 1 / tank.volume
+        self._no_amounts = np.zeros((self._per_volume.shape[1], len(plant.species)))
         self.residual, self.update = np.zeros(plant.size), np.zeros(plant.size)
         self._anderson = Anderson(depth)
         self._has_jacobian = False
@@ -39,8 +46,6 @@ class ImplicitSolver:
         self.iterations = 0
         self.size: float = np.inf
         """Of the last update, relative to the state."""
-        self.contraction = 0.5
-        """How much of the error was left by a first update, when that was last seen."""
 
     def switch_kinetics_off(self) -> None:
         for equations in self.equations:
@@ -77,11 +82,11 @@ class ImplicitSolver:
         return size
 
     def _norm(self, sums: Floats) -> float:
-        tanks = zip(self.plant.tanks, self._bodies.of_tank, strict=True)
-        return float(np.max([sums[bodies, SQUARES].sum(axis=0) / tank.volume for tank, bodies in tanks]) ** 0.5)
+        return float((self._per_volume @ sums[:, SQUARES]).max()) ** 0.5
 
     def at_exits(self, change: Floats, exits: Floats, inputs: Floats) -> float:
-        return float((np.abs(self.plant.exits(change, inputs)) / (np.abs(exits) + self._exit_floor)).max(initial=0.0))
+        relative = self.plant.exits(change, inputs) / (np.abs(exits) + self._exit_floor)
+        return float(np.abs(relative).max()) if len(relative) else 0.0
 
     def smooth(self, error: Floats, shift: float) -> None:
         """Damp the parts of an error estimate that die out within the step."""
@@ -101,13 +106,12 @@ class ImplicitSolver:
         anew: bool = True,
         most: int = 40,
         reduction: float = 0.0,
-        expected: float = 0.5,
         steady: bool = False,
     ) -> Floats | None:
         """Improve the guess `state` in place. Returns the tallies' rates, or None if it does not converge.
 
         It stops once the error is judged below `tolerance`, or `reduction` times the first update. `anew` takes the
-        Jacobian afresh. A first update is `expected` to leave that share of the error.
+        Jacobian afresh.
         """
         for equations in self.equations:
             tank = equations.tank
@@ -141,20 +145,18 @@ class ImplicitSolver:
                 return None
             if iteration == 0:
                 tolerance = max(tolerance, reduction * size)
-            contraction = min(max(size / previous, 0.1), 0.9) if iteration else expected
-            if iteration == 1:
-                self.contraction = min(max(size / previous, 0.02), 0.9)
+            contraction = min(max(size / previous, 0.1), 0.9) if iteration else 0.5
             # An update can be small because a rate is steep where it was taken, as at a front of depletion. The mass
             # that the residual leaves unaccounted for shows that.
             unbalanced = (
-                0.0 if self.plant.is_linear and not steady else self._unbalanced(inputs, shift, state, sums, tallies)
+                0.0 if self.plant.is_linear and not steady else self._unbalanced(inputs, shift, state, sums, tallies())
             )
             pace = shift + 1 / 3600
             revised = sum(own.setpoints.revise(inputs, state, self.update, pace, tolerance) for own in self.equations)
             if size * contraction / (1 - contraction) <= tolerance and unbalanced <= 5 * tolerance and not revised:
-                return self._finish(inputs, shift, state, tallies, sums, correction, steady)
+                return self._finish(inputs, shift, state, tallies(), sums, correction, steady)
             if revised or uses_krylov or (iteration == 0 and not steady):
-                self._apply(state, np.zeros_like(sums[:, 0]))
+                self._apply(state, self._no_amounts)
             else:
                 if self._anderson.weights is None:
                     self._anderson.weights = self._weights(state)
@@ -171,8 +173,8 @@ class ImplicitSolver:
 
     def _update(
         self, inputs: Floats, base: Floats, shift: float, state: Floats, shape: Floats, linearise: bool, steady: bool
-    ) -> tuple[Floats, Floats, float, Correction | None]:
-        """Set `update`. Returns the tallies' rates before it, its sums, its size, and any correction that is in it."""
+    ) -> tuple[Callable[[], Floats], Floats, float, Correction | None]:
+        """Set `update`. Returns what gives the tallies before it, its sums, its size, and any correction that is in it."""
         plant, network, residual, update = self.plant, self.plant.network, self.residual, self.update
         exits = plant.exits(state, inputs)
         routed = network.route(inputs[None], exits[None])[1][0]
@@ -190,7 +192,7 @@ class ImplicitSolver:
                 equations.precondition(shift, residual, update)
         sums = self._sums(state, self._weighs_once)
         return (
-            plant.tally(routed, local),
+            functools.partial(plant.tally, routed, local),
             sums,
             max(self._norm(sums), self.at_exits(update, exits, inputs)),
             correction,
@@ -229,7 +231,7 @@ class ImplicitSolver:
         update[plant.layers] = correction.layers
         for equations, bodies in zip(self.equations, self._bodies.of_tank, strict=True):
             equations.add_shaped(state, correction.amounts[bodies], update, False)
-        return correction._replace(amounts=np.zeros_like(correction.amounts))
+        return correction._replace(amounts=self._no_amounts)
 
     def _sums(self, state: Floats, responses: bool) -> Floats:
         return np.concatenate([tank.sums(state, self.update, self.residual, responses) for tank in self.equations])

@@ -54,9 +54,8 @@ class FieldMarcher:
         feeds = feeds[[stream.wet for stream in plant.sheet.streams[: plant.sheet.feeds]]]
         lowest, highest = self._extremes
         solver.set_scale(np.vstack([-lowest, highest, 1e-6 * plant.limits.typical, 0.1 * feeds]).max(axis=0))
-        before, solver.contraction = solver.iterations, course.contraction
+        before = solver.iterations
         stop, tallies, is_second_order = (self._fixed_step if self._fixed else self._adaptive_step)(spans, span, end)
-        course.contraction = solver.contraction
         course.count("steps")
         course.count("iterations", solver.iterations - before)
 
@@ -160,9 +159,9 @@ class FieldMarcher:
         slope, known = (course.slope, 1.0) if len(course.slope) else (state, 0.0)
         most = 100 if self._fixed else 40
         self._combine(stage, state, 0.0, state, known * GAMMA * step, slope)
-        # One update may do for the first stage, since the second damps what it leaves.
-        inputs, expected = spans.at(span, course.time + GAMMA * step), solver.contraction
-        first = solver.solve(inputs, state, shift, stage, self._precision, most=most, expected=expected)
+        first = solver.solve(
+            spans.at(span, course.time + GAMMA * step), state, shift, stage, self._precision, most=most
+        )
         if first is None:
             return None
         self._combine(base, state, _ONWARD, stage)

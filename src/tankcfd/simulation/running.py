@@ -182,7 +182,7 @@ class Run:
         return {
             "state": course.state,
             "slope": course.slope,
-            "clock": np.array([course.time, course.step, course.contraction, course.explicit_is_due]),
+            "clock": np.array([course.time, course.step, course.explicit_is_due]),
             "limits": np.array(self._plant.limits, float),
             "notes": np.frombuffer(json.dumps(notes).encode(), np.uint8),
             **(self._ledger.totals if self._ledger else {}),
@@ -193,8 +193,8 @@ class Run:
         state, slope = (np.array(snapshot[name], float) for name in ("state", "slope"))
         if len(state) != self._plant.size:
             raise RunError("the checkpoint does not fit this case's grids; run it afresh, without --resume")
-        now, step, contraction, explicit = np.asarray(snapshot["clock"]).tolist()
-        self._course = Course(state, now, step, slope, notes["counts"], contraction, bool(explicit))
+        now, step, explicit = np.asarray(snapshot["clock"]).tolist()
+        self._course = Course(state, now, step, slope, notes["counts"], bool(explicit))
         self._told, self._seconds = notes["told"], notes["seconds"]
         lower, upper, typical, fed, made = np.array(snapshot["limits"])
         self._plant.limits = Limits(lower, upper, typical, fed > 0, made > 0)

@@ -83,6 +83,14 @@ class Ledger:
     def _add_to_window(self, steps: Steps) -> None:
         """Whole steps count by their tallies, and a part of one by Gauss's rule on the interpolated series."""
         plant, opening = self._plant, self._plant.case.output.average_from
+        outlets = slice(plant.sheet.feeds, len(plant.sheet.streams))
+        if steps.times[0] >= opening and self._is_linear.all():
+            middles = (steps.times[1:] + steps.times[:-1]) / 2
+            self.totals["window"] += steps.tallies.sum(axis=0)
+            self.totals["window_water"] += (steps.times[1:] - steps.times[:-1]) @ plant.inputs.before(middles)[
+                :, outlets
+            ]
+            return
         step = np.flatnonzero(steps.times[1:] > opening)
         if not len(step):
             return
@@ -90,10 +98,6 @@ class Ledger:
         lengths = steps.times[step + 1] - starts
         is_cut = starts[0] > steps.times[step[0]]
         self.totals["window"] += steps.tallies[step[int(is_cut) :]].sum(axis=0)
-        outlets = slice(plant.sheet.feeds, len(plant.sheet.streams))
-        if not is_cut and self._is_linear.all():
-            self.totals["window_water"] += lengths @ plant.inputs.before(starts + lengths / 2)[:, outlets]
-            return
         times = (starts + np.outer([0.5 - 12**-0.5, 0.5 + 12**-0.5], lengths)).ravel()
         rows = self._rows_at(steps, np.tile(step, 2), times, plant.inputs.before(times))
         rows = rows[:, : len(self.totals["window_water"]) * (1 + self.width)].reshape(2, len(step), -1, 1 + self.width)

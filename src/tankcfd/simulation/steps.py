@@ -37,8 +37,6 @@ class Course:
     """d state / dt; empty where it is not known, as after a jump."""
     counts: dict[str, float] = field(default_factory=dict)
     """For the summary."""
-    contraction: float = 0.5
-    """Of the implicit solver's first update, when last seen."""
     explicit_is_due: bool = False
 
     def count(self, name: str, more: float = 1) -> None:

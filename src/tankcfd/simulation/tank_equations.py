@@ -10,7 +10,7 @@ from tankcfd.simulation.field_sums import SHAPE_RESPONSE, add_shaped, weigh
 from tankcfd.simulation.setpoints import Setpoints
 from tankcfd.simulation.tank import NO_JACOBIAN, PlantTank
 from tankcfd.transport.operator import Transport, coarsening_for, diffusive_conductance
-from tankcfd.transport.ports import Ports, drain, pour, sample
+from tankcfd.transport.ports import SIGNED, add_means, drain, pour
 
 _NO_SLOPES = np.empty(0, np.float32)
 
@@ -119,16 +119,13 @@ class TankEquations:
         """(2, pairs, species), of `vector` or its shape: each pair's part in its outlet's concentration, and in the
         g/s of any exchange.
         """
-        pairs = len(self.pair_body)
-        parts = np.zeros((2, pairs, len(self._moves)))
+        field, offset = self.tank.field(vector), self.least_shape * self.floor
+        parts = np.zeros((2, len(self.pair_body), len(field)))
         for n, ports in enumerate((self.tank.outflows(inputs), self.tank.exchange(inputs))):
-            part = parts[n]
             if ports:
-                part += sample(
-                    Ports(ports.cells, self._pair_of_entry, ports.shares), self.tank.field(vector), pairs, as_shape
+                add_means(
+                    ports.cells, self._pair_of_entry, ports.shares, field, offset if as_shape else SIGNED, parts[n]
                 )
-            if ports and as_shape:
-                part += np.bincount(self._pair_of_entry, ports.shares, pairs)[:, None] * (self.least_shape * self.floor)
         return parts * self._moves
 
     def add_shaped(self, state: Floats, amounts: Floats, update: Floats, apply: bool) -> None:

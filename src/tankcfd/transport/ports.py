@@ -8,6 +8,8 @@ import numpy as np
 from tankcfd.numerics.arrays import Floats, Integers
 from tankcfd.numerics.jit import ordered_kernel
 
+SIGNED = np.empty(0)
+
 
 class Ports(NamedTuple):
     cells: Integers
@@ -26,17 +28,21 @@ def join_ports(parts: Iterable[tuple[Integers, int, Floats]]) -> Ports:
 
 
 @ordered_kernel
-def _sample(cells: Integers, rows: Integers, shares: Floats, field: Floats, magnitude: bool, means: Floats) -> None:
+def add_means(cells: Integers, rows: Integers, shares: Floats, field: Floats, offset: Floats, means: Floats) -> None:
+    """Add to `means` (rows, species) each row's weighted sum of `field` (species, cells).
+
+    Unless `offset` (species,) is SIGNED, it is the sum of |field| + offset.
+    """
     for k in range(len(cells)):
         for s in range(len(field)):
             value = field[s, cells[k]]
-            means[rows[k], s] += shares[k] * (abs(value) if magnitude else value)
+            means[rows[k], s] += shares[k] * (abs(value) + offset[s] if len(offset) else value)
 
 
-def sample(ports: Ports, field: Floats, rows: int, magnitude: bool = False) -> Floats:
-    """(rows, species): each row's weighted sum of `field` (species, cells), or of its magnitude."""
+def sample(ports: Ports, field: Floats, rows: int) -> Floats:
+    """(rows, species): each row's weighted sum of `field` (species, cells)."""
     means = np.zeros((rows, len(field)))
-    _sample(*ports, field, magnitude, means)
+    add_means(*ports, field, SIGNED, means)
     return means
 
 
