@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from simulating import DAY, HOUR, OXYGEN, baffled, channel, decay, simulate
+from simulating import DAY, HOUR, MONOD, OXYGEN, baffled, channel, decay, simulate
 
 FILM = {
     "thickness": 1.5e-4,
@@ -139,3 +139,14 @@ def test_a_film_uses_up_the_oxygen_and_no_more(time):
     result = simulate(tank=baffled(carriers=zone, feed={"S": 100, "O2": 8}), kinetics=OXYGEN, time=time)
     assert 0 <= result.leaving("O2") < 1e-3 and result.field("O2").min() >= 0
     assert result.imbalance < 1e-6
+
+
+@pytest.mark.parametrize("by_carriers", [True, False])
+def test_steps_do_not_collapse_when_a_whole_zone_runs_out_at_once(by_carriers):
+    zero_order = {"model": "power_law", "parameters": {"k": "0.005 L/mg/h", "n": 0, "S_ref": 100, "K_d": 0, "Y": 0.5}}
+    full = {"S": 150, "X": 1000}
+    zone = fixed(0, 500, at={"x": [2, 10], "z": [1, 4]}) if by_carriers else {}
+    tank = baffled(0.2, feed=full, initial=full, carriers=zone, diffusivity="2e-3 m2/s")
+    result = simulate(tank=tank, kinetics=MONOD if by_carriers else zero_order, time=1.5, numerics={"tolerance": 5e-4})
+    assert result.field().min() == pytest.approx(0, abs=1e-9) and result.field().min() >= 0
+    assert result.summary["solver"]["steps"] < 200 and result.imbalance < 1e-6

@@ -228,3 +228,9 @@ def test_a_large_grid_starts_from_a_coarse_one_and_ends_where_marching_does():
     )
     assert steady.leaving() == pytest.approx(marched.leaving(), rel=1e-4)
     assert steady.summary["solver"]["iterations"] < 15
+
+
+def test_a_settler_of_many_thin_layers_comes_to_rest():
+    result = simulate(plant(TAKACS | {"layers": 30, "feed_layer": 12}), time="steady")
+    solids = result.summary["settlers"]["clarifier"]["solids"]
+    assert (np.diff(solids) > -1e-6).all() and result.imbalance < 1e-6 and result.summary["solver"]["steps"] < 1000

@@ -113,3 +113,10 @@ def test_a_tank_that_takes_decades():
     kinetics["parameters"]["mu_max"] = "2 1/h"
     quick = simulate(tank=channel(20, feed={"S": 100, "X": 20}), kinetics=kinetics, time="steady")
     assert slow.leaving() == pytest.approx(quick.leaving(), rel=1e-6)
+
+
+@pytest.mark.parametrize("grid", GRIDS)
+def test_what_is_not_fed_at_time_0_decays_to_nothing(grid):
+    tank = stirred(grid, 1, {"S": {"steps": [["0 h", 0], ["1 h", 100]]}}, initial={"S": 5})
+    result = simulate(tank=tank, kinetics=decay(1), time="steady")
+    assert result.leaving() == 0 and result.imbalance == 0 and "inputs at time 0" in result.warnings

@@ -68,8 +68,9 @@ def add_settling(
 ) -> None:
     """Add the settling of solids between layers (Takács, Patry and Nolasco 1991).
 
-    `sizes` is the area, a layer's height and TAKACS_PARAMETERS. The flux into a layer is the lesser of its own and
-    that of the layer above. `hindered` tells which, and is kept unless `choose`, so that differences see one branch.
+    `sizes` is the area, a layer's height, TAKACS_PARAMETERS, and 1 to be calm. The flux into a layer is the lesser of
+    its own and that of the layer above; when calm, the greater where it is the thinner of the two (Godunov).
+    `hindered` tells which, and is kept unless `choose`, so that differences see one branch.
     """
     v0, fastest, hindering, flocculent, threshold = sizes[2], sizes[3], sizes[4], sizes[5], sizes[7]
     above = 0.0
@@ -78,7 +79,8 @@ def add_settling(
         own = solids[j] * max(0.0, min(fastest, v0 * (math.exp(-hindering * excess) - math.exp(-flocculent * excess))))
         if j > start:
             if choose:
-                hindered[j] = own < above and (j > start + feed_layer or solids[j] > threshold)
+                is_limit = own > above if sizes[8] and solids[j] < solids[j - 1] else own < above
+                hindered[j] = is_limit and (j > start + feed_layer or solids[j] > threshold)
             settled = (own if hindered[j] else above) / sizes[1]
             rates[j - 1] -= settled
             rates[j] += settled

@@ -43,6 +43,8 @@ class ImplicitSolver:
         self.scale: Floats = plant.limits.typical
         self._exit_floor: Floats = np.ones(plant.network.exits)
         self._layer_floor: Floats = np.ones(plant.network.layer_states)
+        self.is_depleted = False
+        """Whether a species with an abrupt rate is running out. Then a Jacobian holds for one update only."""
         self.iterations = 0
         self.size: float = np.inf
         """Of the last update, relative to the state."""
@@ -128,7 +130,7 @@ class ImplicitSolver:
                 equations.setpoints.take_from(inputs, state if steady else base)
         self._anderson.forget()
         uses_krylov = steady and self._bodies.are_linked
-        linearise = not self._has_jacobian or (anew and not self.plant.is_linear)
+        linearise = not self._has_jacobian or self.is_depleted or (anew and not self.plant.is_linear)
         previous = previous_unbalanced = smallest = np.inf
         drift = 0.0
         for iteration in range(most):
@@ -145,7 +147,7 @@ class ImplicitSolver:
                 return None
             if iteration == 0:
                 tolerance = max(tolerance, reduction * size)
-            contraction = min(max(size / previous, 0.1), 0.9) if iteration else 0.5
+            contraction = min(max(size / previous, 0.1), 0.9) if iteration and not self.is_depleted else 0.5
             # An update can be small because a rate is steep where it was taken, as at a front of depletion. The mass
             # that the residual leaves unaccounted for shows that.
             unbalanced = (
@@ -155,7 +157,7 @@ class ImplicitSolver:
             revised = sum(own.setpoints.revise(inputs, state, self.update, pace, tolerance) for own in self.equations)
             if size * contraction / (1 - contraction) <= tolerance and unbalanced <= 5 * tolerance and not revised:
                 return self._finish(inputs, shift, state, tallies(), sums, correction, steady)
-            if revised or uses_krylov or (iteration == 0 and not steady):
+            if revised or uses_krylov or self.is_depleted or (iteration == 0 and not steady):
                 self._apply(state, self._no_amounts)
             else:
                 if self._anderson.weights is None:
@@ -163,7 +165,7 @@ class ImplicitSolver:
                 self._anderson.advance(state, self.update)
             drift = size + (0.0 if linearise else drift)
             stalls = unbalanced > max(5 * tolerance, 0.5 * previous_unbalanced, 2 * size)
-            linearise = not self.plant.is_linear and (drift > _STALE or stalls)
+            linearise = not self.plant.is_linear and (drift > _STALE or stalls or self.is_depleted)
             if revised:
                 linearise, smallest = True, np.inf
             if linearise:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tankcfd.equipment.exchange import SETPOINT
+from tankcfd.equipment.exchange import FILM, POWER_LAW, SETPOINT
 from tankcfd.equipment.items import Item
 from tankcfd.kinetics.compiled import CompiledKinetics
 from tankcfd.numerics.arrays import Flags, Floats
@@ -35,6 +35,19 @@ def _directions(kinetics: CompiledKinetics) -> tuple[Flags, Flags]:
         2, -1
     )
     return rises, falls
+
+
+def abrupt_species(kinetics: CompiledKinetics, items: Sequence[Item], typical: Floats) -> Flags:
+    """Which species are taken at nearly the full rate until almost none is left, as at an order below 1."""
+    species = len(typical)
+    with np.errstate(all="ignore"):
+        rates = kinetics.rates(np.column_stack([typical[:, None] * (1 - (1 - 1e-7) * np.eye(species)), typical]))
+        nothing = np.diag(kinetics.rates(typical[:, None] * (1 - np.eye(species))))
+        abrupt = (nothing - np.diag(rates) > 3e-5 * np.abs(nothing - rates[:, -1])) & kinetics.stays_positive
+    for item in items:
+        if item.kind == FILM or (item.kind == POWER_LAW and item.constants[1] < 1):
+            abrupt[[item.species, item.species if item.oxygen < 0 else item.oxygen]] = True
+    return np.asarray(abrupt)
 
 
 def species_limits(

@@ -12,6 +12,7 @@ from tankcfd.simulation.euler import react_explicitly
 from tankcfd.simulation.field_sums import combine
 from tankcfd.simulation.implicit import ImplicitSolver
 from tankcfd.simulation.inputs import Spans
+from tankcfd.simulation.limits import abrupt_species
 from tankcfd.simulation.plant import Plant
 from tankcfd.simulation.steps import Course, Steps, between, next_fixed_time, stalled, step_tolerance
 
@@ -29,6 +30,7 @@ class FieldMarcher:
             solver.switch_kinetics_off()
         self._stage, self._base, self._next = (np.empty(plant.size) for _ in range(3))
         self._extremes = plant.extremes(course.state)
+        self._abrupt = not plant.is_linear and abrupt_species(plant.kinetics, plant.items, plant.limits.typical)
         self._last = (0.0, 0.0, False)
 
     def _combine(
@@ -54,6 +56,7 @@ class FieldMarcher:
         feeds = feeds[[stream.wet for stream in plant.sheet.streams[: plant.sheet.feeds]]]
         lowest, highest = self._extremes
         solver.set_scale(np.vstack([-lowest, highest, 1e-6 * plant.limits.typical, 0.1 * feeds]).max(axis=0))
+        solver.is_depleted = bool((self._abrupt & (lowest < 0.02 * solver.scale)).any())
         before = solver.iterations
         stop, tallies, is_second_order = (self._fixed_step if self._fixed else self._adaptive_step)(spans, span, end)
         course.count("steps")

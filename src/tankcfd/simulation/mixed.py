@@ -25,7 +25,6 @@ _TRIAL = 12  # implicit steps, to see if they have grown long enough to pay agai
 _GROUP = 16  # explicit steps that count as one in the series
 _FIRST_STEP = 0.01
 _TOLERANCE = 1e-6
-_SETTLER_STRICTNESS = 0.01
 _PATH_TOLERANCE = 1e-4  # on the way to a steady state
 _MOST_STEADY_STEPS = 40_000
 
@@ -112,7 +111,7 @@ class MixedMarcher:
         )
         state = course.state
         self._stage = kernel_address(solve_stage, self._arrays, self._work, inputs, state, 0.0, state, 0.0, state)
-        self._done, self._strictness = 0, np.ones(plant.size)
+        self._done = 0
 
     def _advance(
         self, spans: Spans, tableau: Tableau, tolerance: float, fixed: float = 0.0, most: int = _BATCH
@@ -120,7 +119,7 @@ class MixedMarcher:
         """Take up to a batch of steps. False if the march has stalled."""
         course, record, limits, kind = self._course, self._record, self._plant.limits, self._arrays.kind
         bounds = np.array([np.append(limits.lower, 0.0)[kind], np.append(limits.upper, np.inf)[kind]])
-        control = Control(tableau, tolerance, fixed, bounds, self._strictness * (not fixed), most, self._stage)
+        control = Control(tableau, tolerance, fixed, bounds, most, self._stage)
         record.times[0], record.states[0], record.counts[0], self._work.flags[ITERATIONS] = (
             course.time,
             course.state,
@@ -200,12 +199,11 @@ class MixedMarcher:
         """Follow the state, in steps that soon grow huge, until it rests; then solve the steady equations there."""
         plant, course, inputs = self._plant, self._course, self._plant.inputs.at_start()[None]
         residual, horizon = np.inf, 1e6
-        # How a layered settler's solids flicker on the way has no bearing on where the plant ends.
-        self._strictness[self._arrays.kind == len(plant.species)] = _SETTLER_STRICTNESS
         while horizon < ENDLESS and course.counts.get("steps", 0) < _MOST_STEADY_STEPS:
             before = course.state
-            if not self._advance(Spans(np.array([0.0, horizon]), inputs, inputs), FOURTH_ORDER, _PATH_TOLERANCE):
-                break
+            with plant.network.calmed():
+                if not self._advance(Spans(np.array([0.0, horizon]), inputs, inputs), FOURTH_ORDER, _PATH_TOLERANCE):
+                    break
             if course.time >= horizon:
                 horizon *= 4
             scale = np.zeros(len(plant.species) + 1)

@@ -17,8 +17,6 @@ class Control(NamedTuple):
     """The step, or 0 to choose each by its error."""
     bounds: Floats
     """(2, states)"""
-    strictness: Floats
-    """For each state, how much its error counts."""
     most: int
     """Steps."""
     address: int
@@ -122,9 +120,7 @@ def march(
                     middle += step * control.tableau.middle[stage] * slopes[stage, i]
                 lower, upper = control.bounds[0, i], control.bounds[1, i]
                 beyond = max(lower - state[i], state[i] - upper) * work.vectors[2, i]
-                error = max(
-                    error, control.strictness[i] * abs(estimate) * work.vectors[2, i], 16.0 if beyond > 0.1 else 0.0
-                )
+                error = max(error, 0.0 if fixed else abs(estimate) * work.vectors[2, i], 16.0 if beyond > 0.1 else 0.0)
                 error = error if abs(middle) < 1e300 else 250.0
                 state[i] = min(max(state[i], lower), upper)
                 record.middles[done, i] = min(max(middle, lower), upper)

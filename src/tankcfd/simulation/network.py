@@ -1,6 +1,7 @@
 """The streams and settlers between the tanks, as arrays."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ class Network:
         self.settlers = [name for name in sheet.units if name in sheet.case.settlers]
         self.outlet_values = sheet.tank_outlets * len(phase)
         self.layered: dict[str, Layered] = {}
-        table, sizes = np.zeros((len(self.settlers), 5), np.int64), np.zeros((len(self.settlers), 8))
+        table, sizes = np.zeros((len(self.settlers), 5), np.int64), np.zeros((len(self.settlers), 9))
         self.layer_states = 0
         for n, name in enumerate(self.settlers):
             settler = sheet.case.settlers[name]
@@ -51,7 +52,7 @@ class Network:
                 self.layered[name] = Layered(n, settler, slice(start, self.layer_states))
                 table[n] = number[name], settlers.TAKACS, self.outlet_values + start, count, settler.feed_layer - 1
                 parameters = (settler.parameters[key] for key in settlers.TAKACS_PARAMETERS)
-                sizes[n] = settler.area, settler.depth / count, *parameters
+                sizes[n] = settler.area, settler.depth / count, *parameters, 0.0
             else:
                 table[n, :2], sizes[n, 0] = (number[name], _RULES[settler.rule]), settler.value
         self.exits = self.outlet_values + self.layer_states
@@ -76,6 +77,17 @@ class Network:
         carried, rates = np.empty((len(exits), self.loads)), np.empty((len(exits), self.rates))
         route(self.wiring, inputs, exits, one_branch, carried, rates)
         return carried.reshape(len(exits), len(self.sheet.streams), len(self.species)), rates
+
+    @contextlib.contextmanager
+    def calmed(self, wanted: bool = True) -> Iterator[None]:
+        """For the way to a steady state. Takács's flux makes the layers under the feed flicker, the more the thinner
+        they are; this one does not, and is the same wherever the solids thicken downwards.
+        """
+        self.wiring.sizes[:, 8] = wanted
+        try:
+            yield
+        finally:
+            self.wiring.sizes[:, 8] = 0.0
 
     def slopes(self, inputs: Floats, exits: Floats) -> Floats:
         """(exits, rates): how each rate changes with each exit."""

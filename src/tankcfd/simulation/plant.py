@@ -7,7 +7,7 @@ import numpy as np
 
 from tankcfd.geometry.grid import Grid
 from tankcfd.kinetics.compiled import compile_kinetics
-from tankcfd.numerics.arrays import Floats
+from tankcfd.numerics.arrays import Flags, Floats
 from tankcfd.numerics.threads import Team
 from tankcfd.simulation.hydraulics import Hydraulics
 from tankcfd.simulation.inputs import Inputs
@@ -104,6 +104,14 @@ class Plant:
             low, high = tank.extremes(state)
             lowest[:-1], highest[:-1] = np.minimum(lowest[:-1], low), np.maximum(highest[:-1], high)
         return lowest[:-1], highest[:-1]
+
+    def fed_at_start(self) -> Flags:
+        """Whether any feed, load or aerator brings each species at time 0, and so in a steady state."""
+        inputs, feeds = self.inputs.at_start(), self.sheet.feeds
+        concentrations = inputs[len(self.sheet.streams) : self.first_setting].reshape(feeds, len(self.species))
+        fed = inputs[:feeds] @ concentrations > 0
+        fed[[item.species for n, item in enumerate(self.items) if inputs[self.first_setting + n] > 0]] = True
+        return np.asarray(fed)
 
     def residence_times(self, inputs: Floats) -> list[float]:
         """Of the tanks that water flows through."""

@@ -37,7 +37,7 @@ def no_steady_state(residual: float) -> RunError:
 
 def clear_washed_out(plant: Plant, state: Floats, reference: Floats) -> None:
     lowest, highest = plant.extremes(state)
-    gone = (np.maximum(highest, -lowest) < WASHED_OUT * reference) & ~plant.limits.fed
+    gone = (np.maximum(highest, -lowest) < WASHED_OUT * reference) & ~plant.fed_at_start()
     for tank in plant.tanks:
         tank.field(state)[gone] = 0.0
     state[plant.layers][np.append(gone, gone[plant.network.particulate].all())[plant.layer_species]] = 0.0
@@ -56,8 +56,8 @@ class _Continuation:
         self.endless = max([ENDLESS, *(1e8 * time for time in plant.residence_times(self._inputs))])
         self.state, self._trial = state, np.empty_like(state)
         self._change, self._last_change, self.last_step = np.empty_like(state), np.zeros_like(state), np.inf
-        self.peak = np.where(plant.limits.fed, 1, 1e-3) * plant.limits.typical
-        self._grows = plant.limits.made & ~plant.network.soluble & ~plant.limits.fed
+        self.peak = np.where(plant.fed_at_start(), 1, 1e-3) * plant.limits.typical
+        self._grows = plant.limits.made & ~plant.network.soluble & ~plant.fed_at_start()
         """The sludges, which only what is left of them can bring back."""
         self._note_extremes(*plant.extremes(state))
         self._is_rising = np.zeros_like(self._grows)
@@ -146,7 +146,8 @@ def settle_fields(
     path, before, failures = _Continuation(plant, state, solver), solver.iterations, 0
     step = path.endless if guess is not None or is_linear_and_flushed(plant) else first
     for _ in range(_MOST_STEPS):
-        error = path.take(step, guess)
+        with plant.network.calmed(step < path.endless):
+            error = path.take(step, guess)
         course.count("steps" if error <= 3 else "rejected")
         if error <= 3 and step >= path.endless:
             clear_washed_out(plant, state, path.peak)
