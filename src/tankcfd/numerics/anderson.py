@@ -6,10 +6,13 @@ from tankcfd.numerics.arrays import Floats
 
 
 class Anderson:
-    """Takes, of the last few updates, the mix that would have left the least to do. Allocates on first use."""
+    """Takes, of the last few steps, the mix that would have left the least to do.
 
-    def __init__(self, depth: int) -> None:
-        self._depth = depth
+    It keeps only differences, so single precision is enough, and it allocates on first use.
+    """
+
+    def __init__(self, depth: int, damping: float = 1e-6) -> None:
+        self._depth, self._damping = depth, damping
         self._changes = self._moves = np.empty((0, 0), np.float32)
         self._products = np.zeros((depth, depth))
         self.forget()
@@ -17,30 +20,41 @@ class Anderson:
     def forget(self) -> None:
         """The iteration itself has changed."""
         self._count = 0
-        self._last: tuple[Floats, Floats] | None = None
+        self._last: Floats | None = None
+        self._leapt: Floats | float = 0.0
         self.weights: Floats | None = None
 
+    def leap(self, change: Floats, move: Floats) -> Floats | None:
+        """What to add to a step's result, or None after the first step.
+
+        `change` is the step, weighted; `move` is its result less that of the step before.
+        """
+        change, last = change.astype(np.float32, copy=False), self._last
+        self._last = change
+        if last is None:
+            return None
+        if self._changes.shape[1] != len(change):
+            self._changes, self._moves = np.empty((2, self._depth, len(change)), np.float32)
+        row, used = self._count % self._depth, min(self._count + 1, self._depth)
+        self._count += 1
+        np.subtract(change, last, out=self._changes[row])
+        self._moves[row] = move
+        # einsum rather than BLAS, whose sums depend on how many threads it has.
+        changes = self._changes[:used]
+        self._products[row, :used] = self._products[:used, row] = np.einsum("ij,j->i", changes, changes[row])
+        products = self._products[:used, :used]
+        damped = products + np.diag(self._damping * products.diagonal() + 1e-60)
+        mix = np.linalg.solve(damped, np.einsum("ij,j->i", changes, change))
+        return np.einsum("i,ij->j", -mix.astype(np.float32), self._moves[:used])
+
     def advance(self, x: Floats, update: Floats) -> None:
-        """Move x by `update` and by what the history adds. `weights` (float32) must be set since the last `forget`."""
+        """Move x by `update` and by the leap. `weights` must be set since the last `forget`."""
         assert self.weights is not None
-        wanted = np.multiply(update, self.weights, dtype=np.float32)
-        extra = np.zeros(len(x), np.float32)
-        if self._last is not None:
-            if self._changes.shape[1] != len(x):
-                self._changes, self._moves = np.empty((2, self._depth, len(x)), np.float32)
-            row, used = self._count % self._depth, min(self._count + 1, self._depth)
-            self._count += 1
-            # Single precision is enough, since only differences are kept.
-            np.subtract(wanted, self._last[0], out=self._changes[row])
-            np.subtract(update, self._last[1], out=self._moves[row])
-            changes = self._changes[:used]
-            self._products[row, :used] = self._products[:used, row] = changes @ changes[row]
-            products = self._products[:used, :used]
-            lengths = np.sqrt(np.diag(products))
-            if np.isfinite(lengths).all() and lengths.all():
-                scaled = products / np.outer(lengths, lengths) + 1e-6 * np.eye(used)
-                mix = np.linalg.solve(scaled, changes @ wanted / lengths) / lengths
-                extra = mix.astype(np.float32) @ self._moves[:used]
+        change, move = (
+            np.multiply(update, self.weights, dtype=np.float32),
+            np.add(update, self._leapt, dtype=np.float32),
+        )
         x += update
-        x -= extra
-        self._last = wanted, extra
+        if (leap := self.leap(change, move)) is not None:
+            x += leap
+            self._leapt = leap

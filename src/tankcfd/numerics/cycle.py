@@ -12,7 +12,7 @@ Plan = list[list[tuple[int, int, int, int]]]
 
 
 def down_and_up(team: Team, low: int, high: int, reach: int) -> tuple[Plan, Plan]:
-    """The way down and the way up on one level. The seams between the threads' parts are done by one alone."""
+    """The way down and the way up on one level. One thread alone does the seams between the parts."""
     parts = team.parts(high - low, low)
     if len(parts) == 1 or parts[0][1] - parts[0][0] < 2 * reach + 2:
         rows = [[(action, low, high, 0)] for action in (FORWARD, RESTRICT, PROLONG, BACKWARD)]
@@ -33,8 +33,8 @@ def down_and_up(team: Team, low: int, high: int, reach: int) -> tuple[Plan, Plan
 def node_plans(coarsening: Coarsening, team: Team, thorough: bool) -> list[list[Integers]]:
     """The rounds on the graphs, as plans for `relax_nodes`.
 
-    If `thorough`, small levels get three sweeps each way in place of one. That costs little, and keeps the cycle's convergence from
-    falling off with the number of levels.
+    If `thorough`, small levels get three sweeps each way in place of one. That costs little, and keeps the cycle's
+    convergence from falling off with the number of levels.
     """
     *levels, last = coarsening.levels
     descent: Plan = []

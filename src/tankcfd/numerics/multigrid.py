@@ -7,8 +7,6 @@ For each species, the operator on cell i is
 The cycle is a preconditioner: its coefficients are single precision.
 """
 
-from typing import Any
-
 import numpy as np
 
 from tankcfd.numerics.arrays import Floats, Integers

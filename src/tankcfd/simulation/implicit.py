@@ -176,7 +176,7 @@ class ImplicitSolver:
     def _update(
         self, inputs: Floats, base: Floats, shift: float, state: Floats, shape: Floats, linearise: bool, steady: bool
     ) -> tuple[Callable[[], Floats], Floats, float, Correction | None]:
-        """Set `update`. Returns what gives the tallies before it, its sums, its size, and any correction that is in it."""
+        """Set `update`. Returns what gives the tallies before it, its sums, its size, and any correction in it."""
         plant, network, residual, update = self.plant, self.plant.network, self.residual, self.update
         exits = plant.exits(state, inputs)
         routed = network.route(inputs[None], exits[None])[1][0]

@@ -42,7 +42,7 @@ class TankEquations:
         self.jacobian = np.zeros((grid.size, len(moves) ** 2), np.float32)
         self.reacting: Floats | None = None
         """In place of the tank's own."""
-        self.floor = np.ones(len(moves))
+        self.floor: Floats = np.ones(len(moves))
         """For each species, the concentration below which errors count as absolute."""
         self.least_shape = 0.0
         """Of the floor: what a correction in proportion to the concentration takes an empty cell to hold."""

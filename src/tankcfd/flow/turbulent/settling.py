@@ -6,8 +6,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from tankcfd.errors import RunError
-from tankcfd.flow.turbulent.anderson import Anderson
 from tankcfd.flow.turbulent.iteration import Diverged, Iteration
+from tankcfd.numerics.anderson import Anderson
 from tankcfd.numerics.arrays import Floats
 
 TOLERANCE = 2e-5
@@ -102,9 +102,10 @@ class Settling:
         flow = self.flow
         for iterations in (1, 1, 3, 5):  # the steps are set anew for each batch, and at first the flow changes fast
             self._advance(iterations, caution=4.0)
-        anderson = Anderson(flow.state.size, _MEMORY)
+        anderson = Anderson(_MEMORY, damping=1e-4)
         lowest, progress_at, before = math.inf, flow.count, self._packed()
         slowest = fastest = self._speed
+        reached = before
         while flow.count < min(progress_at + patience, _MOST_ITERATIONS):
             self._advance(_BATCH)
             yield self.residual
@@ -113,9 +114,10 @@ class Settling:
                 lowest, progress_at = min(lowest, self.residual), flow.count
                 slowest, fastest = min(slowest, self._speed), max(fastest, self._speed)
             after = self._packed()
+            move, reached = after - reached, after
             if self.residual > _NEARLY_LINEAR:
                 anderson.forget()
-            elif (leap := anderson.leap(self._weighted(after - before).ravel(), after.ravel())) is not None:
+            elif (leap := anderson.leap(self._weighted(after - before).ravel(), move.ravel())) is not None:
                 leap = leap.reshape(after.shape)
                 # A roll can creep on for long at a small residual; the leap tells how far it has yet to go.
                 to_go = self._mean_length(leap[: self._axes]) / self._speed
