@@ -5,13 +5,21 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 TANKCFD = [sys.executable, "-m", "tankcfd"]
+
+# A child's peak memory counts its parent's at the fork, so a small process does the starting.
+_LAUNCHER = """
+import os, sys, time
+began = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(f"\\n{time.perf_counter() - began} {usage.ru_maxrss}", end="")
+sys.exit(status != 0)
+"""
 
 
 @dataclass
@@ -44,16 +52,15 @@ def process(command: Sequence[str | Path], folder: Path | None = None, **environ
     """Run a program to its end. Returns its wall time and peak memory, and what it printed."""
     # Byte code is kept, as it is for an installed program.
     variables = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"} | environment
-    with tempfile.TemporaryFile("w+") as log:
-        began = time.perf_counter()
-        child = subprocess.Popen(command, cwd=folder, env=variables, stdout=log, stderr=subprocess.STDOUT)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds, child.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
-        log.seek(0)
-        printed = log.read()
-    if child.returncode:
-        raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{printed[-2000:]}")
-    return Cost(seconds, usage.ru_maxrss / 1024), printed
+    launch = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+    done = subprocess.run(
+        launch, cwd=folder, env=variables, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{done.stdout[-2000:]}")
+    printed, _, figures = done.stdout.rpartition("\n")
+    seconds, kibibytes = map(float, figures.split())
+    return Cost(seconds, kibibytes / 1024), printed
 
 
 def tankcfd(case: Mapping[str, Any], threads: int = 1, **environment: str) -> Cost:

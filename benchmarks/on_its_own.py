@@ -33,7 +33,7 @@ def steady() -> Iterator[Row]:
 
 
 def scaling() -> Iterator[Row]:
-    small, large = two_plates("xyz", 0.1429), two_plates("xyz", 0.0625)
+    small, large = two_plates("xyz", 0.138), two_plates("xyz", 0.0625)
     tenth, one, two = fastest(2, partial(tankcfd, small), partial(tankcfd, large), partial(tankcfd, large, threads=2))
     apart = abs(outlet(two.figures) / outlet(one.figures) - 1)
     yield at_least(
@@ -64,7 +64,7 @@ def start_up() -> Iterator[Row]:
     frame = (framed_cost.seconds - without.seconds) / 21
     yield Row("A frame of 256,000 cells, HDF5 and VTK", f"{frame:.3f} s", target="≤ 0.2 s", holds=frame <= 0.2)
     small = [two_plates("xz", 0.1, output={"report": wanted}) for wanted in (False, True)]
-    without, reported = fastest(3, *(partial(tankcfd, case) for case in small))
+    without, reported = fastest(7, *(partial(tankcfd, case) for case in small))
     report = reported.seconds - without.seconds
     yield Row("The report of 10,000 cells", f"{report:.2f} s", target="≤ 1 s", holds=report <= 1)
 

@@ -120,3 +120,28 @@ def test_what_is_not_fed_at_time_0_decays_to_nothing(grid):
     tank = stirred(grid, 1, {"S": {"steps": [["0 h", 0], ["1 h", 100]]}}, initial={"S": 5})
     result = simulate(tank=tank, kinetics=decay(1), time="steady")
     assert result.leaving() == 0 and result.imbalance == 0 and "inputs at time 0" in result.warnings
+
+
+def test_a_load_in_a_closed_loop_of_tanks_has_no_steady_state():
+    def tank(source, **more):
+        ends = {
+            "inlets": {"loop": {"at": {"x": 0}, "from": source}},
+            "outlets": {"end": {"at": {"x": 20}, "flow": "9 m3/h"}},
+        }
+        return channel(10, **more) | ends
+
+    dose = {"salt": {"at": {"x": 5}, "load": {"S": "1 g/h"}}}
+    with pytest.raises(RunError, match="no steady state"):
+        simulate(tanks={"a": tank("b.end", injections=dose), "b": tank("a.end")}, kinetics=decay(0), time="steady")
+
+
+@pytest.mark.parametrize("fed", [0, 1e-7])
+def test_a_dissolved_or_barely_fed_sludge_comes_back_after_starving(tmp_path, fed):
+    model = tmp_path / "model.yaml"
+    model.write_text(
+        "species: {S: {}, X: {}}\nparameters: {mu: {unit: 1/h}, b: {unit: 1/h}}\nprocesses:\n"
+        "  growth: {rate: mu * S / (60 + S) * X, coefficients: {S: -2, X: 1}}\n  decay: {rate: b * X, coefficients: {X: -1}}"
+    )
+    kinetics = {"model": str(model), "parameters": {"mu": "12 1/h", "b": "6 1/h"}}
+    tank = stirred(GRIDS[1], 4, {"S": 200, "X": fed}, initial={"X": 100})
+    assert simulate(tank=tank, kinetics=kinetics, time="steady").leaving() == pytest.approx(60 * 6.25 / 5.75, rel=1e-3)

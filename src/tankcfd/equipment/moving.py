@@ -109,7 +109,7 @@ class MovingCarriers:
                 moved = 0.0
             self._multigrid.cycle(gain[None], update)
             size = float(np.abs(update).max())
-            if size < min(max(tolerance, 1e-7), 1e-4):
+            if size < min(max(tolerance, 1e-7), 3e-4):
                 fill += update[0]
                 if closed:
                     self._keep_total(fill, base)

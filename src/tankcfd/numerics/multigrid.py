@@ -95,18 +95,23 @@ class Multigrid:
         if ground is not None:
             self._leaving += ground
             self._node_leaving += self.coarsening.summed(ground.astype(np.float32)[:, None])[:, 0] * levels.ground_scale
-        for slot, axis in zip(self._slots, levels.axes, strict=True):
-            couplings = self._below[slot], self._above[slot], self._leaving
-            _upwind_faces(conductance[axis], carried[axis], levels.strides[axis], *couplings)
+        self.team.each(lambda part: part(conductance, carried), [self._set_grid, self._set_graphs], levels.cells)
 
-        total, net, onward, self._upper = np.zeros((4, len(levels.upper_node)), np.float32)
+    def _set_grid(self, conductance: Floats, carried: Floats) -> None:
+        for slot, axis in zip(self._slots, self.coarsening.axes, strict=True):
+            couplings = self._below[slot], self._above[slot], self._leaving
+            _upwind_faces(conductance[axis], carried[axis], self.coarsening.strides[axis], *couplings)
+
+    def _set_graphs(self, conductance: Floats, carried: Floats) -> None:
+        levels = self.coarsening
+        total, net, onward, back = np.zeros((4, len(levels.upper_node)), np.float32)
         finer = conductance.ravel(), carried.ravel()
         for level, target in zip(levels.levels, [levels.edge_of_face, *levels.edge_maps], strict=True):
             sum_edges(target, *finer, total[level.edges], net[level.edges])
             total[level.edges] *= levels.edge_scale[level.edges]
-            finer = total[level.edges], _NO_FLUX if flux is None else net[level.edges]
-        _hybrid_edges(levels.upper_start, levels.upper_node, total, net, onward, self._upper, self._node_leaving)
-        self._upper, self._lower = self._upper.copy(), onward[levels.lower_edge]
+            finer = total[level.edges], net[level.edges] if carried.size else _NO_FLUX
+        _hybrid_edges(levels.upper_start, levels.upper_node, total, net, onward, back, self._node_leaving)
+        self._upper, self._lower = back.copy(), onward[levels.lower_edge]
 
     def set_storage(self, storage: Floats) -> None:
         """(cells,), such as the volumes. It is 0 until set."""

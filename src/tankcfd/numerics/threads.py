@@ -1,5 +1,6 @@
 """How many cores a job may use, and plain threads that share a range of cells between them."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -40,11 +41,11 @@ class Team:
             return [(start, start + count)]
         return [(start + count * part // parts, start + count * (part + 1) // parts) for part in range(parts)]
 
-    def each(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        """`work` on every item, side by side."""
+    def each(self, work: Callable[[Item], Result], items: Sequence[Item], cells: float = math.inf) -> list[Result]:
+        """`work` on every item, side by side unless it is on too few `cells` for that to pay."""
         if len(items) == 1:
             return [work(items[0])]
-        if self.threads == 1:
+        if self.threads == 1 or cells < 2 * SMALLEST_SHARE:
             return [work(item) for item in items]
         if self._pool is None:
             self._pool = ThreadPoolExecutor(self.threads - 1, thread_name_prefix="tankcfd")

@@ -7,6 +7,7 @@ import numpy as np
 
 from tankcfd.case.parts import IdealSettler
 from tankcfd.numerics.arrays import Floats
+from tankcfd.simulation.limits import sludges
 from tankcfd.simulation.plant import Plant
 from tankcfd.simulation.wording import as_time
 
@@ -76,7 +77,7 @@ def about_result(
     limits, highest = plant.limits, plant.extremes(state)[1]
     at_start = plant.extremes(plant.initial_state())[1]
     is_flushed = any(outlet["flow"] > 0 for outlet in figures["outlets"].values())
-    gone = limits.made & ~limits.fed & ~plant.network.soluble & (highest < 0.01 * at_start) & (at_start > 0)
+    gone = sludges(plant.network, plant.kinetics, limits) & ~limits.fed & (highest < 0.01 * at_start) & (at_start > 0)
     if is_flushed and gone.any():
         names = ", ".join(name for name, lost in zip(plant.species, gone, strict=True) if lost)
         yield (

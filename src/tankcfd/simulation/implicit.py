@@ -21,6 +21,7 @@ from tankcfd.transport.ports import pour
 # Errors are relative to the concentration plus this share of the species' highest; a smaller share at the outlets.
 FLOOR = 0.03
 OUTLET_FLOOR = 0.002
+_CARRIERS = 0.3  # errors in their count weigh less, as they mostly move the film about within its zone
 _NUDGE = 1e-6
 _STALE = 0.05  # the relative change in the state after which the Jacobian is taken again
 
@@ -80,7 +81,7 @@ class ImplicitSolver:
             size = max(size, float(np.linalg.norm(relative)) / layers**0.5)
         for tank in self.plant.tanks:
             for carriers, _, states in tank.moving.values():
-                size = max(size, float(np.sqrt(np.average(change[states] ** 2, weights=carriers.volume))))
+                size = max(size, _CARRIERS * float(np.average(change[states] ** 2, weights=carriers.volume)) ** 0.5)
         return size
 
     def _norm(self, sums: Floats) -> float:
@@ -120,7 +121,9 @@ class ImplicitSolver:
             # In time, cells ahead of a front must stay clean. In a steady state a sludge may vanish, shape and all.
             equations.least_shape = 1.0 if steady else 1e-6
             for carriers, _, states in () if steady else tank.moving.values():
-                if not carriers.solve(equations.flow(inputs), base[states], shift, state[states], tolerance):
+                if not carriers.solve(
+                    equations.flow(inputs), base[states], shift, state[states], tolerance / _CARRIERS
+                ):
                     return None
             for zone in tank.moving.values():
                 self.update[zone.states] = 0.0

@@ -37,6 +37,14 @@ def _directions(kinetics: CompiledKinetics) -> tuple[Flags, Flags]:
     return rises, falls
 
 
+def sludges(network: Network, kinetics: CompiledKinetics, limits: Limits) -> Flags:
+    """The species that the kinetics make and that are solids, or that make more of themselves."""
+    traces = limits.typical[:, None] * (1 - (1 - 1e-6) * np.eye(len(limits.typical)))
+    with np.errstate(all="ignore"):
+        breeds = np.diag(kinetics.rates(traces) - kinetics.rates(traces * (1 - np.eye(len(traces))))) > 0
+    return np.asarray(limits.made & (~network.soluble | breeds))
+
+
 def abrupt_species(kinetics: CompiledKinetics, items: Sequence[Item], typical: Floats) -> Flags:
     """Which species are taken at nearly the full rate until almost none is left, as at an order below 1."""
     species = len(typical)

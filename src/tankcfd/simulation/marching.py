@@ -187,7 +187,7 @@ class FieldMarcher:
         else:
             self._combine(solver.residual, course.state, 1 + _ONWARD, self._stage)
             factor = 0.25
-        np.subtract(self._next, solver.residual, out=error)
+        self._combine(error, solver.residual, 0.0, solver.residual, -1.0, self._next)
         size = factor * solver.norm(error, self._next, inputs) / self._tolerance
         if 1.2 < size < 30:
             # What dies out within the step is no error at its end. But it is one in the series, and in the means.
@@ -204,5 +204,5 @@ class FieldMarcher:
 
     def _take_slope(self, base: Floats, span: float) -> None:
         course = self._course
-        course.slope = np.subtract(self._next, base, out=course.slope if len(course.slope) else None)
-        course.slope *= 1 / span
+        course.slope = course.slope if len(course.slope) else np.empty_like(base)
+        self._combine(course.slope, base, 1 / span, self._next, -1.0, base)

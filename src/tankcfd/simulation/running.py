@@ -24,7 +24,7 @@ from tankcfd.simulation.marching import FieldMarcher
 from tankcfd.simulation.mixed import MixedMarcher
 from tankcfd.simulation.plant import Plant, Start
 from tankcfd.simulation.series import Ledger, series_rows
-from tankcfd.simulation.steady import settle_fields
+from tankcfd.simulation.steady import check_nothing_piles_up, settle_fields
 from tankcfd.simulation.steps import Course, Marcher
 from tankcfd.simulation.survey import Survey
 from tankcfd.simulation.water_checks import check_water
@@ -98,6 +98,7 @@ class Run:
         else:
             guess = coarse_guess(plant, course.state)
             yield from settle_fields(plant, course, ImplicitSolver(plant, depth=6), guess)
+        check_nothing_piles_up(plant, course.state)
         yield from self._tell(cautions.about_states(plant, None, course.state[None]))
 
     def _marcher(self) -> Marcher:

@@ -10,9 +10,11 @@ import numpy as np
 
 from tankcfd.errors import RunError
 from tankcfd.numerics.arrays import Floats
+from tankcfd.simulation.balance import entering_and_leaving
 from tankcfd.simulation.bounds import restore_bounds
 from tankcfd.simulation.events import Progress
 from tankcfd.simulation.implicit import ImplicitSolver
+from tankcfd.simulation.limits import sludges
 from tankcfd.simulation.plant import Plant
 from tankcfd.simulation.steps import Course
 
@@ -43,6 +45,16 @@ def clear_washed_out(plant: Plant, state: Floats, reference: Floats) -> None:
     state[plant.layers][np.append(gone, gone[plant.network.particulate].all())[plant.layer_species]] = 0.0
 
 
+def check_nothing_piles_up(plant: Plant, state: Floats) -> None:
+    """A load with no way out solves the equations of one endless step too, at a huge concentration."""
+    rates = plant.rates(state, plant.inputs.at_start())[0]
+    entering, leaving = entering_and_leaving(plant, rates)
+    reacted = plant.tallies(rates).reacted
+    piling = ((entering - leaving + reacted) / np.maximum(entering + np.abs(reacted), 1e-300))[entering > 0]
+    if piling.max(initial=0.0) > 1e-3:
+        raise no_steady_state(float(piling.max()))
+
+
 def is_linear_and_flushed(plant: Plant) -> bool:
     """Then there is one steady state, it is stable, and the way to it does not matter."""
     inputs = plant.inputs.at_start()
@@ -57,8 +69,9 @@ class _Continuation:
         self.state, self._trial = state, np.empty_like(state)
         self._change, self._last_change, self.last_step = np.empty_like(state), np.zeros_like(state), np.inf
         self.peak = np.where(plant.fed_at_start(), 1, 1e-3) * plant.limits.typical
-        self._grows = plant.limits.made & ~plant.network.soluble & ~plant.fed_at_start()
-        """The sludges, which only what is left of them can bring back."""
+        self._sludges = sludges(plant.network, plant.kinetics, plant.limits)
+        self._grows = self._sludges & ~plant.fed_at_start()
+        """The sludges that only what is left of them can bring back."""
         self._note_extremes(*plant.extremes(state))
         self._is_rising = np.zeros_like(self._grows)
         self._sludge_moves = False
@@ -90,7 +103,7 @@ class _Continuation:
         else:
             solver.set_scale(scale, floor=0.3)
             solved = solver.solve(self._inputs, state, 1 / step, trial, 2e-3, most=12, reduction=0.4, steady=True)
-            if solved is not None and (self._grows & (plant.extremes(trial)[0] < -1e-3 * scale)).any():
+            if solved is not None and (self._sludges & (plant.extremes(trial)[0] < -1e-3 * scale)).any():
                 # Only a close solve tells a sludge that is flushed out from one whose growth has been overstepped.
                 solved = solver.solve(self._inputs, state, 1 / step, trial, 1e-4, most=60, steady=True)
         self.residual = solver.size
@@ -110,7 +123,7 @@ class _Continuation:
         if not error <= 3:
             return error
         # Too long a step takes growth from a small seed through zero, and on to a state that is not stable.
-        if (self._grows & (limits.lower - lowest > 1e-3 * np.maximum(scale, highest))).any():
+        if (self._sludges & (limits.lower - lowest > 1e-3 * np.maximum(scale, highest))).any():
             return np.inf
         if guess is not None and (self._grows & (highest < 0.1 * present)).any():
             return np.inf
