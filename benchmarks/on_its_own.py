@@ -34,7 +34,7 @@ def steady() -> Iterator[Row]:
 
 def scaling() -> Iterator[Row]:
     small, large = two_plates("xyz", 0.138), two_plates("xyz", 0.0625)
-    tenth, one, two = fastest(2, partial(tankcfd, small), partial(tankcfd, large), partial(tankcfd, large, threads=2))
+    tenth, one, two = fastest(3, partial(tankcfd, small), partial(tankcfd, large), partial(tankcfd, large, threads=2))
     apart = abs(outlet(two.figures) / outlet(one.figures) - 1)
     yield at_least(
         "Two threads, 2,048,000 cells",
@@ -43,6 +43,8 @@ def scaling() -> Iterator[Row]:
         one.seconds / two.seconds,
         1.5,
     )
+    alone, shared = (sum(cost.figures["seconds"].values()) for cost in (one, two))
+    yield Row("The same, flow and transport alone", f"{shared:.2f} s", f"one {alone:.2f} s", alone / shared)
     what = f"{one.figures['tanks']['tank']['cells'] / tenth.figures['tanks']['tank']['cells']:.1f} times the cells"
     yield at_most(f"{what}: time", _seconds(one), _seconds(tenth), one.seconds / tenth.seconds, 13)
     yield at_most(

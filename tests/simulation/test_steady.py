@@ -140,7 +140,8 @@ def test_a_dissolved_or_barely_fed_sludge_comes_back_after_starving(tmp_path, fe
     model = tmp_path / "model.yaml"
     model.write_text(
         "species: {S: {}, X: {}}\nparameters: {mu: {unit: 1/h}, b: {unit: 1/h}}\nprocesses:\n"
-        "  growth: {rate: mu * S / (60 + S) * X, coefficients: {S: -2, X: 1}}\n  decay: {rate: b * X, coefficients: {X: -1}}"
+        "  growth: {rate: mu * S / (60 + S) * X, coefficients: {S: -2, X: 1}}\n"
+        "  decay: {rate: b * X, coefficients: {X: -1}}"
     )
     kinetics = {"model": str(model), "parameters": {"mu": "12 1/h", "b": "6 1/h"}}
     tank = stirred(GRIDS[1], 4, {"S": 200, "X": fed}, initial={"X": 100})

@@ -139,7 +139,7 @@ class Recording:
             events = source.events()
             stack.callback(getattr(events, "close", lambda: None))
             for event in events:
-                if not is_running and isinstance(event, Progress) and event.fraction > 0:
+                if not is_running and isinstance(event, Progress):
                     is_running = True
                     writer.load_hdf5()
                 if isinstance(event, Frame):
