@@ -57,10 +57,14 @@ class Settling:
                 if (yield from self._converge(tolerance, _PATIENCE // 3 if rough else _PATIENCE)) or rough:
                     return
                 # Where buoyancy and pressure all but cancel, what a loose solve leaves is enough to stir the water.
-                loosely = self.residual
+                # And long steps can keep up a swing that short ones let die.
+                loosely, usual = self.residual, self._caution
                 flow.solve_pressure_closely(True)
-                if not (yield from self._converge(tolerance, _PATIENCE // 2)):
-                    flow.solve_pressure_closely(self.residual < loosely / 3)
+                self._caution = max(usual, _CAUTIONS[1])
+                if not (yield from self._converge(tolerance, _PATIENCE)):
+                    if not self.residual < loosely / 3:
+                        flow.solve_pressure_closely(False)
+                        self._caution = usual
                     yield from self._average(tolerance)
                 return
             except Diverged:
