@@ -1,11 +1,14 @@
 import copy
+from pathlib import Path
 
 import numpy as np
 import pytest
 from simulating import DAY, HOUR, MONOD, OXYGEN, baffled, channel, decay, simulate
 
+from tankcfd.case.load import load_case
 from tankcfd.errors import InputError
 from tankcfd.kinetics.oxygen import saturation
+from tankcfd.studies.run import summarise
 
 STIRRED = {"grid": {"cell": 5, "axes": "x"}, "diffusivity": "1e4 m2/s"}
 TAKACS = {"model": "takacs", "area": "6 m2", "depth": 4, "layers": 10, "feed_layer": 5}
@@ -234,3 +237,9 @@ def test_a_settler_of_many_thin_layers_comes_to_rest():
     result = simulate(plant(TAKACS | {"layers": 30, "feed_layer": 12}), time="steady")
     solids = result.summary["settlers"]["clarifier"]["solids"]
     assert (np.diff(solids) > -1e-6).all() and result.imbalance < 1e-6 and result.summary["solver"]["steps"] < 1000
+
+
+def test_a_steady_recycle_through_a_turbulent_roll_does_not_cycle_in_the_limiter():
+    case = Path(__file__).parents[2] / "cases" / "spiral_roll.yaml"
+    summary = summarise(load_case(case, {"tanks.basin.grid.cell": {"x": 1.0, "y": 0.75, "z": 0.45}}))
+    assert summary["solver"]["iterations"] < 300 and not summary["warnings"]

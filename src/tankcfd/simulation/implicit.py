@@ -173,6 +173,8 @@ class ImplicitSolver:
                 linearise, smallest = True, np.inf
             if linearise:
                 self._anderson.forget()
+            # Close to the solution Newton can hop between the branches of a limiter for ever, where Anderson settles.
+            uses_krylov = uses_krylov and not 0.5 * previous < size < 1e-3
             previous, previous_unbalanced = size or np.inf, unbalanced
         return None
 

@@ -38,24 +38,20 @@ def connected(address: str) -> Iterator[Any]:
     cure = "give the address that the scheduler prints, like tcp://HOST:8786"
     if not address.strip():  # dask would start a cluster of its own
         raise InputError("--scheduler has no address", cure=cure)
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)  # it logs, with tracebacks, what is reported here in a line
+    # It logs, with tracebacks and even as the process ends, what is reported here in a line.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
-        try:
-            client = distributed.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
-        except ValueError as error:
-            raise InputError(f'"{address}" is not the address of a scheduler ({error})', cure=cure) from None
-        except Exception as error:
-            cause = error.__cause__ or error
-            raise RunError(f"cannot reach the scheduler at {address} ({cause}); is it running?") from None
-        try:
-            yield client
-        finally:
-            with contextlib.suppress(Exception):  # the scheduler has gone
-                client.close(timeout=2)
+        client = distributed.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
+    except ValueError as error:
+        raise InputError(f'"{address}" is not the address of a scheduler ({error})', cure=cure) from None
+    except Exception as error:
+        cause = error.__cause__ or error
+        raise RunError(f"cannot reach the scheduler at {address} ({cause}); is it running?") from None
+    try:
+        yield client
     finally:
-        log.setLevel(level)
+        with contextlib.suppress(Exception):  # the scheduler has gone
+            client.close(timeout=2)
 
 
 def run_on_cluster(
