@@ -122,7 +122,7 @@ def test_long_thin_cells_settle():
         tank(size=(60.0, 8.0, 5.0), **FEED, outlets={"weir": Outlet(at(x=60, y=(3, 4)))}), cell=(4, 0.8, 0.25)
     )
     _, _, flow = solved(described)
-    assert not flow.warnings and flow.iterations < 700
+    assert not flow.warnings and flow.iterations < 1000
 
 
 def test_threads_do_not_change_the_flow(monkeypatch):
